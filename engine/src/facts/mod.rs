@@ -62,6 +62,31 @@ pub(crate) struct Contents {
     pub computation: Option<Computation>,
 }
 
+#[allow(dead_code)]
+impl Contents {
+    /// How many facts there are.
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Visits the ordinal and the arguments of each fact, in the order of the ordinals.
+    pub fn for_each_row(&self, mut each: impl FnMut(usize, &[i64])) {
+        for (ordinal, row) in self.rows.iter().enumerate() {
+            each(ordinal, row);
+        }
+    }
+
+    /// The number of the fact with this ordinal.
+    pub fn number(&self, ordinal: usize) -> Option<f64> {
+        self.numbers[ordinal]
+    }
+
+    /// Whether any fact has a number.
+    pub fn has_numbers(&self) -> bool {
+        self.numbers.iter().any(Option::is_some)
+    }
+}
+
 /// Named relations over integers and symbols, each fact with an optional number. Cloning is cheap.
 #[derive(Clone, Default)]
 pub struct Facts {
