@@ -126,9 +126,14 @@ pub fn scratch(name: &str) -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
 }
 
-/// Builds a baseline for this very processor, an advantage that `sorites` does not get.
+/// Builds a parser of `benches/baselines`.
 pub fn compile(name: &str) -> PathBuf {
-    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("benches/baselines/{name}.rs"));
+    compile_natively(&format!("benches/baselines/{name}.rs"), name)
+}
+
+/// Builds a hand-written program for this very processor, an advantage that `sorites` does not get.
+pub fn compile_natively(source: &str, name: &str) -> PathBuf {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(source);
     let executable = scratch(name).with_extension(std::env::consts::EXE_EXTENSION);
     let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
     rustc.args(["--edition=2024", "-O", "-C", "target-cpu=native", "-o"]).arg(&executable).arg(source);

@@ -2,8 +2,8 @@
 //!
 //! `cargo bench --bench versus [-- NAME]` runs the contests whose names contain `NAME`. Only the ratios carry over
 //! to another machine. Values that disagree fail the run; a missed target is marked in the table.
-//! The experiments take minutes, so each runs only by its full name: `craft`, `dependency`, `filters`, `peers`
-//! or `scaling`.
+//! The experiments take minutes, so each runs only by its full name: `craft`, `dependency`, `filters`, `peers`,
+//! `scaling` or `workloads`. Only the last needs no data from outside the repository; see [`programs`].
 
 mod contests;
 mod craft;
@@ -11,12 +11,16 @@ mod dependency;
 mod filters;
 mod measure;
 mod peers;
+mod programs;
 mod scaling;
+#[path = "../workloads/mod.rs"]
+mod workloads;
 
 use std::path::Path;
 
 use contests::Contest;
 use measure::{Measurement, Program};
+use workloads::Size;
 
 const ROUNDS: usize = 5;
 const MEGABYTE: f64 = 1e6;
@@ -34,12 +38,18 @@ fn main() {
     if !std::env::args().any(|argument| argument == "--bench") {
         return;
     }
+    let mut names = std::env::args().skip(1).filter(|argument| !argument.starts_with('-'));
+    let filter = names.next().unwrap_or_default();
+    if filter == "workloads" {
+        let is_small = std::env::args().any(|argument| argument == "--small");
+        let size = if is_small { Size::Small } else { Size::Full };
+        return programs::run(&names.next().unwrap_or_default(), size);
+    }
     let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
     if !data.is_dir() {
         eprintln!("\n*** NOT MEASURED: the grammars in {} are absent, so there are no ratios. ***\n", data.display());
         return;
     }
-    let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     match &*filter {
         "craft" => return craft::run(&data),
         "dependency" => return dependency::run(&data),
