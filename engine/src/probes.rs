@@ -75,9 +75,11 @@ impl System {
             );
         }
         scratch.read_sources::<Boolean>(&[Source::new("<item>", text)])?;
-        let read = scratch.tables.iter().find_map(|table| Some((table, table.rows.iter().next()?)));
-        let (table, row) =
+        let read = scratch.tables.iter().find(|table| table.len() > 0);
+        let table =
             read.ok_or_else(|| Diagnostic::error("there is no item").with_help("write one: span('S', 0, 2)"))?;
+        let mut row = vec![0; table.columns.len()];
+        table.rows.copy(0, &mut row);
         let argument = |(&column, &number): (&crate::facts::Column, &i64)| {
             let Value::Symbol { name, .. } = scratch.value(column, number) else { return Ok(Value::Integer(number)) };
             let sort_name = scratch.column_name(column);
@@ -89,7 +91,7 @@ impl System {
             })?;
             Ok(Value::Symbol { name, number: number as i64 })
         };
-        Ok(Item::new(&*table.name, table.columns.iter().zip(row).map(argument).collect::<Result<_, Diagnostic>>()?))
+        Ok(Item::new(&*table.name, table.columns.iter().zip(&row).map(argument).collect::<Result<_, Diagnostic>>()?))
     }
 
     /// Every instance of every rule, once for each way to satisfy its conditions, given the

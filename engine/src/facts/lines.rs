@@ -1,6 +1,8 @@
 //! Files with one fact on a line: `edge(a, 'New York') = 0.5`.
 
+use super::plain::Scanner;
 use super::read::{Entry, Field, Reader};
+use super::{Column, Sort, Table};
 use crate::Source;
 use crate::phrasing::{counted, suggest};
 use crate::token::{Slip, is_integer, is_uncapitalised, leading_name, quoted};
@@ -8,16 +10,84 @@ use crate::token::{Slip, is_integer, is_uncapitalised, leading_name, quoted};
 const SHAPE: &str = "a line holds one fact, such as edge(a, 'New York') = 0.5; a comment starts with #";
 
 pub(super) fn read(source: &Source, reader: &mut Reader) -> Result<(), Slip> {
+    let text = source.text();
     let mut fields = Vec::new();
-    for line in source.text().lines() {
-        let bytes = source.span_of(line);
-        let mut line = Line { text: &source.text()[..bytes.end], at: bytes.start };
+    let mut start = 0;
+    while start < text.len() {
+        let mut scanner = Scanner { text, at: start };
+        if let Some(PlainFact { table, number, end }) = plain_fact(&mut scanner, reader) {
+            reader.store(table, number, start..end)?;
+            start = scanner.at + 1;
+            continue;
+        }
+        let end = text[start..].find('\n').map_or(text.len(), |length| start + length);
+        let mut line = Line { text: &text[..end], at: start };
         if !line.is_over() {
             fields.clear();
             line.fact(&mut fields, reader)?;
         }
+        start = end + 1;
     }
     Ok(())
+}
+
+/// A fact whose arguments are in the reader.
+struct PlainFact {
+    table: Table,
+    number: Option<f64>,
+    /// The byte after its closing parenthesis.
+    end: usize,
+}
+
+/// Reads a line that is written as programs write one, and stops at its end.
+#[inline(always)]
+fn plain_fact(scanner: &mut Scanner<'_>, reader: &mut Reader) -> Option<PlainFact> {
+    let name = scanner.take_while(is_in_ascii_name);
+    let table = reader.facts.table(name)?;
+    if name.is_empty() || !scanner.take(b'(') {
+        return None;
+    }
+    reader.arguments.clear();
+    for position in 0..reader.facts.tables[table.0].columns.len() {
+        if position > 0 && !scanner.take(b',') {
+            return None;
+        }
+        scanner.take(b' ');
+        let argument = match reader.facts.tables[table.0].columns[position] {
+            Column::Symbol(sort) => plain_symbol(sort, scanner, reader)?,
+            column => scanner.integer(column)?,
+        };
+        reader.arguments.push(argument);
+    }
+    if !scanner.take(b')') {
+        return None;
+    }
+    let end = scanner.at;
+    scanner.take(b' ');
+    if !scanner.take(b'=') {
+        return (scanner.peek() == Some(b'\n')).then_some(PlainFact { table, number: None, end });
+    }
+    scanner.take(b' ');
+    Some(PlainFact { table, number: Some(scanner.weight(reader)?.number), end })
+}
+
+#[inline(always)]
+fn plain_symbol(sort: Sort, scanner: &mut Scanner<'_>, reader: &mut Reader) -> Option<i64> {
+    const ENDS: [u8; 2] = *b",)";
+    if let Some(symbol) = scanner.numeral(sort, ENDS, reader) {
+        return Some(symbol);
+    }
+    let name = match scanner.peek()? {
+        quote @ (b'\'' | b'"') => scanner.quoted(quote)?,
+        b'a'..=b'z' => scanner.take_while(is_in_ascii_name),
+        b'0'..=b'9' => scanner.take_while(|byte| byte.is_ascii_digit()),
+        _ => return None,
+    };
+    ENDS.contains(&scanner.peek()?).then(|| reader.symbol(sort, name))
+}
+
+fn is_in_ascii_name(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
 struct Line<'a> {

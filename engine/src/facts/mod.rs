@@ -3,11 +3,20 @@
 //! A clone shares every table and sort with its original until it changes one. That is how a sentence's facts
 //! extend a grammar's, and how the engine knows which of its indexes still hold.
 
+mod arrays;
 mod call;
+mod contents;
+mod files;
+mod grid;
 mod lines;
+mod listing;
+mod origins;
+mod plain;
 mod read;
+mod repeats;
 mod rows;
 mod spreadsheet;
+mod statistics;
 mod symbols;
 mod tables;
 mod value;
@@ -19,6 +28,7 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 pub use call::Call;
+pub(crate) use contents::Contents;
 pub(crate) use rows::Rows;
 use symbols::Symbols;
 pub use value::Value;
@@ -51,41 +61,6 @@ impl Column {
 
 pub(crate) type Computation = Arc<dyn Fn(&[i64]) -> Option<f64> + Send + Sync>;
 pub(crate) type PluginFunction = Arc<dyn Fn(&mut Call<'_>) + Send + Sync>;
-
-#[derive(Clone)]
-pub(crate) struct Contents {
-    pub name: String,
-    pub columns: Vec<Column>,
-    pub rows: Rows,
-    /// One for each row.
-    pub numbers: Vec<Option<f64>>,
-    pub computation: Option<Computation>,
-}
-
-#[allow(dead_code)]
-impl Contents {
-    /// How many facts there are.
-    pub fn len(&self) -> usize {
-        self.rows.len()
-    }
-
-    /// Visits the ordinal and the arguments of each fact, in the order of the ordinals.
-    pub fn for_each_row(&self, mut each: impl FnMut(usize, &[i64])) {
-        for (ordinal, row) in self.rows.iter().enumerate() {
-            each(ordinal, row);
-        }
-    }
-
-    /// The number of the fact with this ordinal.
-    pub fn number(&self, ordinal: usize) -> Option<f64> {
-        self.numbers[ordinal]
-    }
-
-    /// Whether any fact has a number.
-    pub fn has_numbers(&self) -> bool {
-        self.numbers.iter().any(Option::is_some)
-    }
-}
 
 /// Named relations over integers and symbols, each fact with an optional number. Cloning is cheap.
 #[derive(Clone, Default)]
@@ -151,8 +126,7 @@ impl Facts {
             _ => Column::Symbol(self.sort(name)),
         };
         let columns: Vec<Column> = columns.iter().map(column).collect();
-        let rows = Rows::new(columns.len());
-        let contents = Arc::new(Contents { name: name.into(), columns, rows, numbers: Vec::new(), computation: None });
+        let contents = Arc::new(Contents::new(name, columns));
         let table = self.table(name).unwrap_or(Table(self.tables.len()));
         self.tables.splice(table.0..self.tables.len().min(table.0 + 1), [contents]);
         table
@@ -201,13 +175,7 @@ impl Facts {
         if number.is_some_and(|number| !number.is_finite()) {
             return Err(FactError::Number);
         }
-        let contents = Arc::make_mut(&mut self.tables[table.0]);
-        match contents.rows.insert(arguments) {
-            (_, true) => contents.numbers.push(number),
-            (row, false) if contents.numbers[row] == number => return Ok(Added::Repeated),
-            (_, false) => return Err(FactError::Conflict),
-        }
-        Ok(Added::New)
+        Arc::make_mut(&mut self.tables[table.0]).add(arguments, number)
     }
 
     /// Has a relation computed on demand, in place of its facts. `number_of` gets all of a fact's arguments, and gives
@@ -231,6 +199,13 @@ impl Facts {
             && self.tables.len() >= base.tables.len()
             && sorts.all(|(own, theirs)| own.0 == theirs.0 && own.1.len() >= theirs.1.len())
             && tables.all(|(own, theirs)| own.name == theirs.name && own.columns == theirs.columns)
+    }
+
+    /// Like [`symbol`](Self::symbol), for the name that spells `value`. The sort takes four bytes for each lesser value.
+    #[inline(always)]
+    fn numeral(&mut self, sort: Sort, value: usize) -> i64 {
+        let symbols = &mut self.sorts[sort.0].1;
+        symbols.find_numeral(value).unwrap_or_else(|| Arc::make_mut(symbols).add_numeral(value))
     }
 
     pub(crate) fn find_sort(&self, name: &str) -> Option<Sort> {
@@ -271,10 +246,17 @@ impl Facts {
     }
 
     /// A fact's number in a semiring, if it has a meaning there.
+    #[inline]
     pub(crate) fn lift<W: Semiring>(&self, number: Option<f64>) -> Option<W> {
+        // Inlined, the logarithm that `tropical` takes of a weight would be computed for every cost too, to save a branch.
+        #[inline(never)]
+        fn of_weight<W: Semiring>(weight: f64) -> Option<W> {
+            W::from_weight(weight)
+        }
+
         match number {
             None => Some(W::one()),
-            Some(weight) if self.numbers_are_weights => W::from_weight(weight),
+            Some(weight) if self.numbers_are_weights => of_weight(weight),
             Some(number) => W::from_number(number),
         }
     }
@@ -282,6 +264,6 @@ impl Facts {
 
 impl fmt::Debug for Facts {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_map().entries(self.tables.iter().map(|contents| (&contents.name, contents.rows.len()))).finish()
+        out.debug_map().entries(self.tables.iter().map(|contents| (&contents.name, contents.len()))).finish()
     }
 }

@@ -1,45 +1,20 @@
-//! Reads facts from files and folders. `lines` and `tables` split the text; the checks that they share are here.
+//! Turns fields into facts. `lines` and `tables` split the text; the checks that they share are here.
 
 use std::borrow::Cow;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 
-use super::{Added, Column, FactError, Facts, Table, lines, tables};
-use crate::phrasing::{counted, suggest};
+use super::contents::Batch;
+use super::origins::Origin;
+use super::symbols::numeral_value;
+use super::{Added, Column, Contents, FactError, Facts, Sort, Table};
+use crate::phrasing::counted;
 use crate::token::{Slip, is_integer};
-use crate::{Diagnostic, Semiring, Source};
+use crate::{Diagnostic, Semiring};
 
 /// Repeated facts beyond these are only counted.
 const MOST_REPEATS_SHOWN: usize = 10;
-
-impl Facts {
-    /// The names of the declared relations.
-    pub fn relations(&self) -> impl Iterator<Item = &str> {
-        self.tables.iter().map(|contents| &*contents.name)
-    }
-
-    /// Adds the facts of a file, or of a folder of tables, to the declared relations, and gives the warnings.
-    /// Each number must have a meaning in `W`. After an error, nothing has been added.
-    pub fn read<W: Semiring>(&mut self, path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Diagnostic> {
-        self.read_paths::<W>(&[path])
-    }
-
-    /// Like [`read`](Self::read) on each path, but a clash between two files names the lines of both.
-    pub fn read_paths<W: Semiring>(&mut self, paths: &[impl AsRef<Path>]) -> Result<Vec<Diagnostic>, Diagnostic> {
-        let mut reader = Reader::new::<W>(self);
-        for path in paths.iter().map(AsRef::as_ref) {
-            if path.is_dir() { reader.folder(path)? } else { reader.file(&Source::read(path)?, false)? }
-        }
-        Ok(reader.finish(self))
-    }
-
-    /// Like [`read_paths`](Self::read_paths), for text in memory. A source's name tells whether it is a table.
-    pub fn read_sources<W: Semiring>(&mut self, sources: &[Source]) -> Result<Vec<Diagnostic>, Diagnostic> {
-        let mut reader = Reader::new::<W>(self);
-        sources.iter().try_for_each(|source| reader.file(source, false))?;
-        Ok(reader.finish(self))
-    }
-}
 
 /// One argument, as it was found.
 pub(super) struct Field<'a> {
@@ -57,40 +32,50 @@ pub(super) struct Entry<'e, 'a> {
     pub bytes: Range<usize>,
 }
 
+/// Adds to a clone of the facts, so that an error leaves the original as it was.
 pub(super) struct Reader {
     pub facts: Facts,
     has_meaning: fn(&Facts, f64) -> bool,
-    sources: Vec<Source>,
-    /// For each table, the source and the byte of each row that was read here. Those are its last rows.
-    origins: Vec<Vec<(usize, usize)>>,
-    arguments: Vec<i64>,
+    /// The files so far. During a careful reading, its file is the last.
+    pub origins: Vec<Origin>,
+    /// During a reading in bulk, the file's facts for each table.
+    pub batches: Option<Vec<Batch>>,
+    /// The arguments of the fact at hand.
+    pub arguments: Vec<i64>,
+    /// A symbol that spells a lesser integer is found by its value.
+    numeral_bound: u64,
     repeats: usize,
-    warnings: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     /// The relations that a folder has no table for.
-    missing: Vec<(Table, PathBuf)>,
+    pub missing: Vec<(Table, PathBuf)>,
 }
 
 impl Reader {
-    fn new<W: Semiring>(facts: &Facts) -> Self {
+    pub fn new<W: Semiring>(facts: &Facts) -> Self {
+        Self::with_test(facts.clone(), |facts, number| facts.lift::<W>(Some(number)).is_some())
+    }
+
+    fn with_test(facts: Facts, has_meaning: fn(&Facts, f64) -> bool) -> Self {
         Self {
-            facts: facts.clone(),
-            has_meaning: |facts, number| facts.lift::<W>(Some(number)).is_some(),
-            sources: Vec::new(),
-            origins: vec![Vec::new(); facts.tables.len()],
+            facts,
+            has_meaning,
+            origins: Vec::new(),
+            batches: None,
             arguments: Vec::new(),
+            numeral_bound: 0,
             repeats: 0,
             warnings: Vec::new(),
             missing: Vec::new(),
         }
     }
 
-    fn finish(mut self, facts: &mut Facts) -> Vec<Diagnostic> {
+    pub fn finish(mut self, facts: &mut Facts) -> Vec<Diagnostic> {
         if let Some(hidden @ 1..) = self.repeats.checked_sub(MOST_REPEATS_SHOWN) {
             self.warnings.push(Diagnostic::warning(format!("ignored {}", counted(hidden, "more repeated fact"))));
         }
         for (table, folder) in &self.missing {
             let contents = &self.facts.tables[table.0];
-            if contents.rows.len() == 0 && contents.computation.is_none() {
+            if contents.len() == 0 && contents.computation.is_none() {
                 let warning = Diagnostic::warning(format!("there is no table for {}, so it is empty", contents.name));
                 let help = format!("add {}.facts, even if it is empty", contents.name);
                 self.warnings.push(warning.in_file(folder.display().to_string()).with_help(help));
@@ -100,44 +85,26 @@ impl Reader {
         self.warnings
     }
 
-    fn folder(&mut self, folder: &Path) -> Result<(), Diagnostic> {
-        let name = folder.display().to_string();
-        let listing = std::fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-        let mut paths: Vec<PathBuf> = listing.map_err(|cause| {
-            Diagnostic::error(format!("cannot read {name}: {cause}")).in_file(&name).with_help("check its permissions")
-        })?;
-        paths.sort();
-        let mut found = Vec::new();
-        for path in paths.iter().filter(|path| !path.is_dir()) {
-            let Some((stem, _)) = tables::stem_and_extension(path).filter(|(stem, _)| !stem.starts_with('.')) else {
-                continue;
-            };
-            if let Some(table) = self.facts.table(stem) {
-                found.push(table);
-                self.file(&Source::read(path)?, true)?;
-            } else {
-                let warning = Diagnostic::warning(format!("{stem} is not an input, so its table is skipped"));
-                let help = suggest(stem, "inputs", self.facts.relations());
-                self.warnings.push(warning.in_file(path.display().to_string()).with_help(help));
-            }
-        }
-        if found.is_empty() {
-            let inputs = self.facts.relations().collect::<Vec<_>>().join(", ");
-            let help = format!("a table is RELATION.facts, .tsv or .csv, and the inputs are: {inputs}");
-            return Err(Diagnostic::error("the folder has no table for any input").in_file(name).with_help(help));
-        }
-        let missing = (0..self.facts.tables.len()).map(Table).filter(|table| !found.contains(table));
-        self.missing.extend(missing.map(|table| (table, folder.to_owned())));
-        Ok(())
+    /// Allows the array in which numerals are found about as much memory as the next file has bytes.
+    pub fn expect_bytes(&mut self, bytes: usize) {
+        self.numeral_bound = (bytes / size_of::<u32>()).min(i32::MAX as usize) as u64;
     }
 
-    fn file(&mut self, source: &Source, is_in_folder: bool) -> Result<(), Diagnostic> {
-        self.sources.push(source.clone());
-        let read = match tables::recognise(source, is_in_folder, &self.facts)? {
-            Some((table, separator)) => tables::read(source, table, separator, self),
-            None => lines::read(source, self),
-        };
-        read.map_err(|slip| Diagnostic::error(slip.message).at(source, slip.bytes).with_help(slip.help))
+    /// The number of the symbol that spells `value`, if that is small enough to be found by its value.
+    #[inline(always)]
+    pub fn numeral(&mut self, sort: Sort, value: u64) -> Option<i64> {
+        (value < self.numeral_bound).then(|| self.facts.numeral(sort, value as usize))
+    }
+
+    /// The number of a symbol, which is added if it is new.
+    pub fn symbol(&mut self, sort: Sort, name: &str) -> i64 {
+        let numeral = numeral_value(name).and_then(|value| self.numeral(sort, value as u64));
+        numeral.unwrap_or_else(|| self.facts.symbol(sort, name))
+    }
+
+    #[inline(always)]
+    pub fn has_meaning(&self, number: f64) -> bool {
+        (self.has_meaning)(&self.facts, number)
     }
 
     pub fn warn(&mut self, warning: Diagnostic) {
@@ -156,7 +123,7 @@ impl Reader {
         self.arguments.clear();
         for (position, field) in fields.iter().enumerate() {
             let argument = match self.facts.tables[table.0].columns[position] {
-                Column::Symbol(sort) => self.facts.symbol(sort, &field.text),
+                Column::Symbol(sort) => self.symbol(sort, &field.text),
                 column => integer(field, column).map_err(|message| {
                     Slip::new(field.bytes.clone(), message, format!("it is declared as {}", self.signature(table)))
                 })?,
@@ -164,13 +131,32 @@ impl Reader {
             self.arguments.push(argument);
         }
         let number = number.map(|field| self.number(&field)).transpose()?;
+        self.store(table, number, bytes)
+    }
+
+    /// Adds the fact in `arguments`, which suit its columns. The number has a meaning.
+    #[inline(always)]
+    pub fn store(&mut self, table: Table, number: Option<f64>, bytes: Range<usize>) -> Result<(), Slip> {
+        let Some(batches) = &mut self.batches else { return self.store_with_care(table, number, bytes) };
+        batches[table.0].push(&self.arguments, number);
+        Ok(())
+    }
+
+    fn store_with_care(&mut self, table: Table, number: Option<f64>, bytes: Range<usize>) -> Result<(), Slip> {
         match self.facts.add(table, &self.arguments, number) {
-            Ok(Added::New) => self.origins[table.0].push((self.sources.len() - 1, bytes.start)),
+            Ok(Added::New) => {
+                if let Some(Origin { starts: Some(starts), .. }) = self.origins.last_mut() {
+                    starts[table.0].push(bytes.start);
+                }
+            }
             Ok(Added::Repeated) => {
                 self.repeats += 1;
-                if let Some(source) = self.sources.last().filter(|_| self.repeats <= MOST_REPEATS_SHOWN) {
-                    let warning = Diagnostic::warning("the fact is repeated, and counts once").at(source, bytes);
-                    self.warnings.push(warning.with_help(format!("it was first given {}", self.earlier(table).0)));
+                if self.repeats <= MOST_REPEATS_SHOWN
+                    && let Some(source) = self.origins.last().and_then(Origin::source)
+                {
+                    let warning = Diagnostic::warning("the fact is repeated, and counts once").at(&source, bytes);
+                    let (place, _) = self.earlier(table);
+                    self.warn(warning.with_help(format!("it was first given {place}")));
                 }
             }
             Err(FactError::Conflict) => {
@@ -185,16 +171,32 @@ impl Reader {
     }
 
     /// Where the fact in `arguments` was first given, and its number there.
-    fn earlier(&self, table: Table) -> (String, Option<f64>) {
-        let (contents, origins) = (&self.facts.tables[table.0], &self.origins[table.0]);
-        let row = contents.rows.find(&self.arguments).unwrap_or_default();
-        let place = match (row + origins.len()).checked_sub(contents.rows.len()).map(|read| origins[read]) {
-            Some((source, byte)) => {
-                format!("at {}:{}", self.sources[source].name(), self.sources[source].line_at(byte))
+    fn earlier(&mut self, table: Table) -> (String, Option<f64>) {
+        let contents = &self.facts.tables[table.0];
+        let ordinal = contents.rows.find(&self.arguments).unwrap_or_default();
+        let number = contents.number(ordinal);
+        match self.place(table, ordinal) {
+            Some(place) => (format!("at {place}"), number),
+            None => ("in facts that were read before".into(), number),
+        }
+    }
+
+    /// `FILE:LINE` for a fact that this reader added.
+    fn place(&mut self, table: Table, ordinal: usize) -> Option<String> {
+        let origin = self.origins.iter_mut().rfind(|origin| origin.firsts[table.0] <= ordinal)?;
+        if origin.starts.is_none() {
+            // The file was read in bulk, so all its facts were new. They come in the same order into empty tables.
+            let mut empty = self.facts.clone();
+            for contents in &mut empty.tables {
+                *contents = Arc::new(Contents::new(&contents.name, contents.columns.clone()));
             }
-            None => "in facts that were read before".into(),
-        };
-        (place, contents.numbers[row])
+            let mut again = Self::with_test(empty, self.has_meaning);
+            again.read_with_care(&origin.source()?, origin.is_in_folder).ok()?;
+            let Origin { text, starts, .. } = again.origins.pop()?;
+            origin.text = text;
+            origin.starts = starts;
+        }
+        origin.place(table, ordinal)
     }
 
     fn number(&self, field: &Field<'_>) -> Result<f64, Slip> {
@@ -208,7 +210,7 @@ impl Reader {
             Ok(number) if number == 0.0 && is_not_zero() => {
                 (format!("the weight {text} would be rounded to 0"), "write costs, -ln weight, and use tropical")
             }
-            Ok(number) if !(self.has_meaning)(&self.facts, number) => (
+            Ok(number) if !self.has_meaning(number) => (
                 format!("the weight {text} has no meaning in this semiring"),
                 "viterbi and inside need weights from 0 up; tropical reads any number as a cost",
             ),

@@ -29,10 +29,6 @@ impl Rows {
         &self.cells[number * self.width..][..self.width]
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &[i64]> {
-        (0..self.len()).map(|number| self.row(number))
-    }
-
     pub fn find(&self, row: &[i64]) -> Option<usize> {
         let found = self.numbers.find(FxBuildHasher.hash_one(row), |&number| self.row(number as usize) == row);
         found.map(|&number| number as usize)

@@ -39,6 +39,12 @@ fn is_numeric(text: &str) -> bool {
 pub(super) struct DecimalMark(Option<char>);
 
 impl DecimalMark {
+    /// Notes a decimal point, unless an earlier weight has a comma.
+    #[inline(always)]
+    pub fn admits_point(&mut self) -> bool {
+        *self.0.get_or_insert('.') == '.'
+    }
+
     /// Gives a weight a decimal point, unless its mark could also separate thousands.
     pub fn settle(&mut self, weight: &mut Field<'_>, separator: Separator) -> Result<(), Slip> {
         let text = weight.text.trim();

@@ -5,9 +5,10 @@
 
 use std::path::Path;
 
+use super::plain::Scanner;
 use super::read::{Entry, Field, Reader};
 use super::spreadsheet::{DecimalMark, preamble};
-use super::{Facts, Table};
+use super::{Column, Facts, Sort, Table};
 use crate::phrasing::{counted, suggest};
 use crate::token::{Slip, leading_name};
 use crate::{Diagnostic, Source};
@@ -54,6 +55,12 @@ pub(super) fn stem_and_extension(path: &Path) -> Option<(&str, &str)> {
     Some((stem, ["facts", "tsv", "csv"].into_iter().find(|known| known.eq_ignore_ascii_case(extension))?))
 }
 
+/// Whether [`recognise`] says of this start of a file what it would say of the whole.
+pub(super) fn is_enough_to_recognise(start: &Source) -> bool {
+    let lines = start.text().lines().map(str::trim_start);
+    lines.filter(|line| !line.is_empty() && !line.starts_with('#')).nth(SAMPLE).is_some()
+}
+
 /// The relation and the separator, if a file is a table. `.facts` serves both formats, so there the text decides.
 pub(super) fn recognise(
     source: &Source,
@@ -86,39 +93,124 @@ pub(super) fn recognise(
     }
 }
 
-pub(super) fn read(source: &Source, table: Table, separator: Separator, reader: &mut Reader) -> Result<(), Slip> {
-    let (text, columns) = (source.text(), reader.facts.tables[table.0].columns.len());
-    let (mut fields, mut mark, mut next) = (Vec::new(), DecimalMark::default(), 0);
-    // The rows that may still be a title or a header.
-    let mut room = LONGEST_PREAMBLE;
-    while next < text.len() {
-        let (start, line) = (next, text[next..].split('\n').next().unwrap_or_default());
-        let mut end = start + line.len();
-        fields.clear();
-        if separator == Separator::Tab {
-            let field = |text| Field { text: Into::into(text), is_symbol: false, bytes: source.span_of(text) };
-            fields.extend(line.trim_end_matches(' ').split('\t').map(field));
-        } else {
-            end = separated(text, start, separator.character(), &mut fields)?;
-        }
-        next = end + 1;
-        // A spreadsheet pads rows with empty fields.
-        let Some(last) = fields.iter().rposition(|field| !text[field.bytes.clone()].trim().is_empty()) else {
-            continue;
-        };
-        if let Some(kind) =
-            Some(&fields[..=last]).filter(|_| room > 0).and_then(|own| preamble(own, table, &reader.facts))
-        {
-            // A title above nothing is more likely to be a malformed fact.
-            if kind == "header" || !text[end..].trim().is_empty() {
-                reader.warn(
-                    Diagnostic::warning(format!("this row is taken for a {kind}, and skipped")).at(source, start..end),
-                );
-                room = if kind == "header" { 0 } else { room - 1 };
-                continue;
+/// Reads one table, whole or piece by piece.
+pub(super) struct TableReader {
+    table: Table,
+    columns: Vec<Column>,
+    separator: Separator,
+    mark: DecimalMark,
+    /// The rows that may still be a title or a header.
+    room: usize,
+}
+
+impl TableReader {
+    pub fn new(table: Table, separator: Separator, facts: &Facts) -> Self {
+        let columns = facts.tables[table.0].columns.clone();
+        Self { table, columns, separator, mark: DecimalMark::default(), room: LONGEST_PREAMBLE }
+    }
+
+    pub fn read(&mut self, source: &Source, reader: &mut Reader) -> Result<(), Slip> {
+        let text = source.text();
+        let mut fields = Vec::new();
+        let mut start = 0;
+        while start < text.len() {
+            fields.clear();
+            start = self.any_row(source, start, &mut fields, reader)? + 1;
+            if start < text.len() && self.room == 0 && !self.columns.is_empty() {
+                start = self.plain_rows(text, start, reader)?;
             }
         }
-        room = 0;
+        Ok(())
+    }
+
+    /// Reads rows as long as they are plain, and gives the start of the next.
+    fn plain_rows(&mut self, text: &str, mut start: usize, reader: &mut Reader) -> Result<usize, Slip> {
+        reader.arguments.resize(self.columns.len(), 0);
+        loop {
+            let mut scanner = Scanner { text, at: start };
+            let Some(number) = self.plain_row(&mut scanner, reader) else { return Ok(start) };
+            reader.store(self.table, number, start..scanner.at)?;
+            start = scanner.at + 1;
+        }
+    }
+
+    /// Puts the arguments of a plain row into the reader, stops at its line end, and gives its number if it has one.
+    #[inline(always)]
+    fn plain_row(&mut self, scanner: &mut Scanner<'_>, reader: &mut Reader) -> Option<Option<f64>> {
+        let separator = self.separator.character() as u8;
+        for (position, &column) in self.columns.iter().enumerate() {
+            if position > 0 && !self.take_separator(scanner) {
+                return None;
+            }
+            reader.arguments[position] = match column {
+                Column::Symbol(sort) => match scanner.numeral(sort, [separator, b'\n'], reader) {
+                    Some(symbol) => symbol,
+                    None => self.plain_symbol(sort, scanner, reader)?,
+                },
+                Column::Pos | Column::Int => scanner.integer(column)?,
+            };
+        }
+        if !self.take_separator(scanner) {
+            return (scanner.peek() == Some(b'\n')).then_some(None);
+        }
+        let weight = scanner.weight(reader)?;
+        (!weight.has_point || self.mark.admits_point()).then_some(Some(weight.number))
+    }
+
+    #[inline(always)]
+    fn take_separator(&self, scanner: &mut Scanner<'_>) -> bool {
+        let is_next = scanner.take(self.separator.character() as u8);
+        if is_next && self.separator != Separator::Tab {
+            scanner.take(b' ');
+        }
+        is_next
+    }
+
+    /// A symbol that is not empty, and has nothing to trim or to unescape.
+    #[inline(always)]
+    fn plain_symbol(&self, sort: Sort, scanner: &mut Scanner<'_>, reader: &mut Reader) -> Option<i64> {
+        let separator = self.separator.character() as u8;
+        let is_end = |byte: u8| byte == separator || byte == b'\n';
+        let is_quoted = self.separator != Separator::Tab && scanner.peek() == Some(b'"');
+        let name = if is_quoted { scanner.quoted(b'"')? } else { scanner.take_while(|byte| !is_end(byte)) };
+        let is_trimmed = !name.starts_with(char::is_whitespace) && !name.ends_with(char::is_whitespace);
+        (is_end(scanner.peek()?) && is_trimmed && !name.is_empty()).then(|| reader.symbol(sort, name))
+    }
+
+    /// Reads the row that starts at byte `start`, whatever it is like, and gives its end.
+    fn any_row<'a>(
+        &mut self,
+        source: &'a Source,
+        start: usize,
+        fields: &mut Vec<Field<'a>>,
+        reader: &mut Reader,
+    ) -> Result<usize, Slip> {
+        let Self { table, separator, .. } = *self;
+        let text = source.text();
+        let columns = self.columns.len();
+        let end = if separator == Separator::Tab {
+            let line = text[start..].split('\n').next().unwrap_or_default();
+            let field = |text| Field { text: Into::into(text), is_symbol: false, bytes: source.span_of(text) };
+            fields.extend(line.trim_end_matches(' ').split('\t').map(field));
+            start + line.len()
+        } else {
+            separated(text, start, separator.character(), fields)?
+        };
+        // A spreadsheet pads rows with empty fields.
+        let Some(last) = fields.iter().rposition(|field| !text[field.bytes.clone()].trim().is_empty()) else {
+            return Ok(end);
+        };
+        if self.room > 0
+            && let Some(kind) = preamble(&fields[..=last], table, &reader.facts)
+            // A title above nothing is more likely to be a malformed fact.
+            && (kind == "header" || !text[end..].trim().is_empty())
+        {
+            let warning = Diagnostic::warning(format!("this row is taken for a {kind}, and skipped"));
+            reader.warn(warning.at(source, start..end));
+            self.room = if kind == "header" { 0 } else { self.room - 1 };
+            return Ok(end);
+        }
+        self.room = 0;
         fields.truncate(columns.max(last + 1));
         // Soufflé's row for a relation without columns.
         if columns == 0 && fields[0].text == "()" {
@@ -137,10 +229,12 @@ pub(super) fn read(source: &Source, table: Table, separator: Separator, reader: 
             return Err(Slip::new(start..end, message, help));
         }
         number.take_if(|weight| weight.text.trim().is_empty());
-        number.iter_mut().try_for_each(|weight| mark.settle(weight, separator))?;
-        reader.add(Entry { table, fields: &fields, number, bytes: start..end })?;
+        if let Some(weight) = &mut number {
+            self.mark.settle(weight, separator)?;
+        }
+        reader.add(Entry { table, fields, number, bytes: start..end })?;
+        Ok(end)
     }
-    Ok(())
 }
 
 /// Reads the row that starts at byte `at`, and gives its end.

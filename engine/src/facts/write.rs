@@ -12,9 +12,11 @@ impl fmt::Display for Facts {
                 writeln!(out, "# {} is computed on demand", contents.name)?;
                 continue;
             }
-            for (row, number) in contents.rows.iter().zip(&contents.numbers) {
+            let mut row = vec![0; contents.columns.len()];
+            for ordinal in 0..contents.len() {
+                contents.rows.copy(ordinal, &mut row);
                 out.write_str(&contents.name)?;
-                for (position, (&column, &argument)) in contents.columns.iter().zip(row).enumerate() {
+                for (position, (&column, &argument)) in contents.columns.iter().zip(&row).enumerate() {
                     out.write_str(if position == 0 { "(" } else { ", " })?;
                     write!(OneLine(out), "{}", self.value(column, argument))?;
                 }
@@ -22,7 +24,9 @@ impl fmt::Display for Facts {
                     out.write_char(')')?;
                 }
                 // Debug is the shortest text that gives the same float back, with an exponent where that helps.
-                number.iter().try_for_each(|number| write!(out, " = {number:?}"))?;
+                if let Some(number) = contents.number(ordinal) {
+                    write!(out, " = {number:?}")?;
+                }
                 out.write_char('\n')?;
             }
         }

@@ -3,8 +3,6 @@
 //! Sizes are rounded, so that sentences share plans. A plan is a function of its shape alone, so results do not
 //! depend on which sentences came before.
 
-use rustc_hash::FxHashSet;
-
 use super::{Binding, Interval};
 use crate::facts::{Column, Contents};
 use crate::spec::Type;
@@ -58,17 +56,21 @@ pub(crate) struct Census {
 impl Census {
     /// Exact in the counts that guide the order of joins.
     pub fn thorough(table: &Contents) -> Self {
-        let count = |column: usize| table.rows.iter().map(|row| row[column]).collect::<FxHashSet<_>>().len();
+        let rough = Self::rough(table);
+        let count = |column: usize| {
+            let Interval { low, high } = rough.ranges[column];
+            let is_symbolic = table.columns[column].sort().is_some();
+            table.distinct(column, if is_symbolic { table.range(column) } else { low..=high })
+        };
         let distinct = Some((0..table.columns.len()).map(count).collect());
-        Self { rows: table.rows.len(), distinct, ..Self::rough(table) }
+        Self { rows: table.len(), distinct, ..rough }
     }
 
     pub fn rough(table: &Contents) -> Self {
         let range = |(column, kind): (usize, &Column)| {
-            let numbers = table.rows.iter().take(if kind.sort().is_some() { 0 } else { usize::MAX });
-            let exact = numbers.fold(Interval::point(0), |range, row| range.hull(Interval::point(row[column].into())));
-            let low = if exact.low < 0 { !round_up(!exact.low) } else { 0 };
-            Interval { low, high: round_up(exact.high) }
+            let (least, greatest) = if kind.sort().is_some() { (0, 0) } else { table.range(column).into_inner() };
+            let low = if least < 0 { !round_up(!least) } else { 0 };
+            Interval { low, high: round_up(greatest) }
         };
         let rows = if table.rows.len() == 0 { 0 } else { table.rows.len().next_power_of_two() };
         let crowded = (0..table.columns.len()).filter(|&column| is_crowded(table, column)).collect();
@@ -81,7 +83,7 @@ fn is_crowded(table: &Contents, column: usize) -> bool {
     const SAMPLE: usize = 64;
     let rows = table.rows.len();
     rows >= 32 * SAMPLE && {
-        let mut sample: Vec<i64> = (0..SAMPLE).map(|at| table.rows.row(at * rows / SAMPLE)[column]).collect();
+        let mut sample = table.sample(column, SAMPLE);
         sample.sort_unstable();
         sample.chunk_by(PartialEq::eq).any(|alike| alike.len() >= SAMPLE / 4)
     }

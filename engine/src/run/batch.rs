@@ -15,10 +15,14 @@ pub(crate) const BATCH: usize = 256;
 pub(crate) type Support = Arc<[bool]>;
 
 pub(crate) fn support(table: &Contents, projection: &Projection) -> Support {
-    let matches = |row: &&[i64]| projection.constants.iter().all(|&(column, constant)| row[column] == constant);
-    let symbols = || table.rows.iter().filter(matches).map(|row| row[projection.column] as usize);
-    let mut occurs = vec![false; symbols().max().map_or(0, |highest| highest + 1)];
-    symbols().for_each(|symbol| occurs[symbol] = true);
+    let mut occurs = Vec::new();
+    table.for_each_row(|_, row| {
+        if projection.constants.iter().all(|&(column, constant)| row[column] == constant) {
+            let symbol = row[projection.column] as usize;
+            occurs.resize(occurs.len().max(symbol + 1), false);
+            occurs[symbol] = true;
+        }
+    });
     occurs.into()
 }
 

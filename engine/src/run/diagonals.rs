@@ -29,7 +29,8 @@ pub(crate) struct Pairs<W> {
 impl<W: Semiring> Pairs<W> {
     pub fn new(table: &Contents, values: &[W], columns: Coefficients) -> Self {
         let symbols = |row: &[i64]| [columns.left, columns.right, columns.conclusion].map(|column| row[column] as u32);
-        let mut rows: Vec<_> = table.rows.iter().map(symbols).zip(values).collect();
+        let mut rows = Vec::with_capacity(table.len());
+        table.for_each_row(|ordinal, row| rows.push((symbols(row), &values[ordinal])));
         rows.sort_by_key(|&(symbols, _)| symbols);
         let symbols = rows.iter().flat_map(|&(symbols, _)| symbols).max().map_or(0, |last| last as usize + 1);
         let (mut lefts, mut rights, mut conclusions) = (Vec::new(), Vec::new(), Vec::new());

@@ -168,10 +168,16 @@ pub(crate) fn lift_table<W: Semiring>(
     table: &Contents,
     values: &mut Vec<W>,
 ) -> Result<(), Diagnostic> {
-    table.numbers.iter().try_for_each(|&number| {
+    if !table.has_numbers() {
+        values.resize(values.len() + table.len(), W::one());
+        return Ok(());
+    }
+    values.reserve(table.len());
+    for ordinal in 0..table.len() {
+        let number = table.number(ordinal);
         values.push(facts.lift(number).ok_or_else(|| unreadable(relation, number))?);
-        Ok(())
-    })
+    }
+    Ok(())
 }
 
 pub(crate) fn unreadable(relation: &Relation, number: Option<f64>) -> Diagnostic {
@@ -185,8 +191,14 @@ pub(crate) fn unreadable(relation: &Relation, number: Option<f64>) -> Diagnostic
 
 /// The least and the greatest cost among the values and one.
 pub(crate) fn cost_range<'a, W: Semiring>(values: impl IntoIterator<Item = &'a W>) -> (f64, f64) {
-    let one = W::one().cost();
-    values.into_iter().map(W::cost).fold((one, one), |(least, greatest), cost| (least.min(cost), greatest.max(cost)))
+    let mut least = W::one().cost();
+    let mut greatest = least;
+    for cost in values.into_iter().map(W::cost) {
+        // A comparison is one instruction, where `f64::min` is several.
+        least = if cost < least { cost } else { least };
+        greatest = if cost > greatest { cost } else { greatest };
+    }
+    (least, greatest)
 }
 
 /// Makes each value once, however many threads ask for it.

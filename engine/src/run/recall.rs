@@ -135,8 +135,10 @@ impl<W: Semiring> Hypergraph for Recollection<'_, W> {
     fn number(&self, fact: u32) -> Option<f64> {
         let (relation, row) = self.machine.store.locate(fact);
         let extent = &self.machine.store.extents[relation.0];
-        let numbers = extent.table.as_ref().map_or(&extent.answers, |(table, _)| &table.numbers);
-        numbers.get(row as usize).copied().flatten()
+        match &extent.table {
+            Some((table, _)) => table.number(row as usize),
+            None => extent.answers.get(row as usize).copied().flatten(),
+        }
     }
 
     fn item(&self, node: u32) -> Item {

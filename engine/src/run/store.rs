@@ -58,7 +58,7 @@ impl Extent {
     pub fn unpack(&self, layout: &Layout, address: u64, row: &mut [i64]) {
         match (layout, &self.table) {
             (Layout::Packed(packing), _) => packing.unpack(address, row),
-            (Layout::Tuples, Some((table, _))) => row.copy_from_slice(table.rows.row(address as usize)),
+            (Layout::Tuples, Some((table, _))) => table.rows.copy(address as usize, row),
             (Layout::Tuples, None) => row.copy_from_slice(self.tuples.row(address as usize)),
         }
     }

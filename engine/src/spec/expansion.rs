@@ -84,8 +84,10 @@ impl System {
             if contents.computation.is_some() {
                 return Err(refuse("is computed on demand"));
             }
-            for row in contents.rows.iter() {
-                let cells = contents.columns.iter().zip(row).map(|(&column, &number)| {
+            let mut row = vec![0; contents.columns.len()];
+            for ordinal in 0..contents.len() {
+                contents.rows.copy(ordinal, &mut row);
+                let cells = contents.columns.iter().zip(&row).map(|(&column, &number)| {
                     let Value::Symbol { name, .. } = facts.value(column, number) else {
                         return Ok(Cell::Integer(number));
                     };

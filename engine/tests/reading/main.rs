@@ -1,8 +1,10 @@
 //! What the engine makes of specs and facts, well formed or not, before any run.
 
+mod arrays;
 mod degrees;
 mod facts;
 mod includes;
+mod large_tables;
 mod specs;
 mod templates;
 

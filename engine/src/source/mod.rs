@@ -1,5 +1,7 @@
 //! A user's file as text: the one place where files are decompressed and decoded.
 
+mod pieces;
+
 use std::borrow::Cow;
 use std::io::{self, Read};
 use std::ops::Range;
@@ -9,6 +11,8 @@ use std::sync::{Arc, OnceLock};
 use encoding_rs::{Encoding, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+pub(crate) use pieces::Pieces;
 
 use crate::Diagnostic;
 
