@@ -108,6 +108,22 @@ impl<'a> Deduction<'a> {
         with_semiring!(self.settings.semiring, W => self.facts.read_sources::<W>(&[source]))
     }
 
+    /// Adds a fact for each cell of an array that differs from `absent`, as [`Facts::read_array`] does.
+    pub fn read_array(
+        &mut self,
+        relation: &str,
+        shape: &[usize],
+        numbers: impl Into<Vec<f64>>,
+        absent: f64,
+    ) -> Result<(), Diagnostic> {
+        with_semiring!(self.settings.semiring, W => self.facts.read_array::<W>(relation, shape, numbers, absent))
+    }
+
+    /// Adds a fact for each row of an array of integers, as [`Facts::read_rows`] does.
+    pub fn read_rows(&mut self, relation: &str, shape: [usize; 2], integers: &[i64]) -> Result<(), Diagnostic> {
+        self.facts.read_rows(relation, shape, integers)
+    }
+
     /// For questions about its run.
     pub fn explainer(self) -> Explainer {
         Explainer::new(self.system, self.facts, self.settings)

@@ -2,18 +2,97 @@
 
 from __future__ import annotations
 
+import math
 import operator
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
+
+from . import _native
 
 # A relation, its arguments and its number.
 Fact = tuple[str, list[int | str], float | None]
+# A relation, the shape of its array, and the cells in row-major order, as native 64-bit floats or integers.
+Array = tuple[str, tuple[int, ...], bytes]
 Facts = Mapping[Any, Any] | Iterable[tuple[Any, ...]]
 
 
-def is_dense(table: Any) -> bool:
-    """Whether it is an array of weights, whose indexes are the arguments. An array of integers lists rows."""
-    return getattr(getattr(table, "dtype", None), "kind", "") == "f"
+class Given:
+    """Facts as the compiled part takes them. No cell of an array becomes a Python object."""
+
+    def __init__(self, absent: float) -> None:
+        self.singles: list[Fact] = []
+        # Arrays of floats, whose indexes are the arguments. A cell that equals `absent` is no fact.
+        self.arrays: list[Array] = []
+        self.absent = absent
+        # Arrays of integers, with a row for each fact.
+        self.lists: list[Array] = []
+
+    def add(self, facts: Facts) -> None:
+        if not isinstance(facts, Mapping):
+            self.singles.extend(_fact(fact, None) for fact in facts)
+            return
+        for key, value in facts.items():
+            if isinstance(key, str):
+                self._add_table(key, value)
+            else:
+                self.singles.append(_fact(key, value))
+
+    def add_array(self, relation: str, array: Any) -> None:
+        import numpy
+
+        cells = numpy.asarray(array, dtype=numpy.float64)
+        if hasattr(array, "filled"):
+            # The masked cells of a masked array are no facts.
+            cells = numpy.where(numpy.ma.getmaskarray(array), self.absent, cells)
+        self.arrays.append((relation, cells.shape, cells.tobytes()))
+
+    def add_logarithms(self, weights: Given) -> None:
+        """Adds facts that have plain weights, with the logarithms of those."""
+        import numpy
+
+        self.singles.extend((name, arguments, _logarithm(weight)) for name, arguments, weight in weights.singles)
+        self.lists.extend(weights.lists)
+        for relation, shape, data in weights.arrays:
+            cells = numpy.frombuffer(data).reshape(shape)
+            is_weight = cells >= 0
+            if not is_weight.all():
+                index = numpy.unravel_index(is_weight.argmin(), shape)
+                cell = f"{relation}({', '.join(map(str, index))})"
+                raise _native.Error(f"a weight is {cells[index]}, but must not be negative; it is that of {cell}")
+            with numpy.errstate(divide="ignore"):
+                self.add_array(relation, numpy.log(cells))
+
+    def _add_table(self, relation: str, rows: Any) -> None:
+        if _kind(rows) == "f":
+            self.add_array(relation, rows)
+        elif _lists_rows(rows):
+            shape = (len(rows), rows.size // len(rows))
+            self.lists.append((relation, shape, rows.astype("int64", copy=False).tobytes()))
+        elif isinstance(rows, Mapping):
+            self.singles.extend((relation, _arguments(row), float(number)) for row, number in rows.items())
+        elif rows is None or isinstance(rows, float):
+            self.singles.append((relation, [], rows))
+        elif isinstance(rows, str) or not isinstance(rows, Iterable):
+            raise TypeError(f"the facts of {relation} are a list, a dictionary or an array, not {rows!r}")
+        else:
+            listed = rows.tolist() if hasattr(rows, "tolist") else rows
+            self.singles.extend((relation, _arguments(row), None) for row in listed)
+
+
+def _kind(table: Any) -> str:
+    """NumPy's letter for the type of an array's cells, and no letter for what is no array."""
+    return getattr(getattr(table, "dtype", None), "kind", "")
+
+
+def _lists_rows(table: Any) -> bool:
+    """Whether it is a NumPy array that has rows of integers, all of which fit in 64 bits with a sign."""
+    if _kind(table) not in ("i", "u"):
+        return False
+    import numpy
+
+    if not isinstance(table, numpy.ndarray) or hasattr(table, "mask"):
+        return False
+    return table.ndim in (1, 2) and table.size > 0 and (_kind(table) == "i" or int(table.max()) < 2**63)
 
 
 def _arguments(row: Any) -> list[int | str]:
@@ -32,28 +111,9 @@ def _fact(fact: Any, number: Any) -> Fact:
     return values[0], values[1:], None if number is None else float(number)
 
 
-def table(relation: str, rows: Any, absent: float) -> Iterator[Fact]:
-    """One relation's facts. An array's entries that equal `absent` are none."""
-    if is_dense(rows):
-        import numpy
-
-        present = rows != absent
-        for index, number in zip(numpy.argwhere(present).tolist(), rows[present].tolist(), strict=True):
-            yield relation, [*index], number
-    elif isinstance(rows, Mapping):
-        yield from ((relation, _arguments(row), float(number)) for row, number in rows.items())
-    elif rows is None or isinstance(rows, float):
-        yield relation, [], rows
-    elif isinstance(rows, str) or not isinstance(rows, Iterable):
-        raise TypeError(f"the facts of {relation} are a list, a dictionary or an array, not {rows!r}")
-    else:
-        yield from ((relation, _arguments(row), None) for row in getattr(rows, "tolist", lambda: rows)())
-
-
-def flatten(facts: Facts, absent: float) -> list[Fact]:
-    if not isinstance(facts, Mapping):
-        return [_fact(fact, None) for fact in facts]
-    tables = (
-        table(key, value, absent) if isinstance(key, str) else [_fact(key, value)] for key, value in facts.items()
-    )
-    return [fact for own in tables for fact in own]
+def _logarithm(weight: float | None) -> float | None:
+    if weight is None:
+        return None
+    if not weight >= 0:
+        raise _native.Error(f"a weight is {weight}, but must not be negative")
+    return math.log(weight) if weight else -math.inf

@@ -57,11 +57,13 @@ class System:
     ) -> list[Item]:
         """The items of `relation`, by default the goal, that follow from the facts or from a file of them."""
         options = Options(semiring=semiring, k=k, **limits)
+        given = _facts.Given(absent=math.inf if semiring == "tropical" else 0.0)
+        files = []
         if isinstance(facts, str | os.PathLike):
-            lines = self._native.run([], [os.fspath(facts)], relation, options)
+            files.append(os.fspath(facts))
         else:
-            absent = math.inf if semiring == "tropical" else 0.0
-            lines = self._native.run(_facts.flatten(facts, absent), [], relation, options)
+            given.add(facts)
+        lines = self._native.run(given, files, relation, options)
         return [Item(line) for line in lines.split("\n") if line]
 
     def gradient(
@@ -74,16 +76,16 @@ class System:
         """
         import numpy
 
-        arrays = {name: numpy.asarray(array, dtype=float) for name, array in log_weights.items()}
-        weighted = [fact for name, array in arrays.items() for fact in _facts.table(name, array, -math.inf)]
-        fixed = [(name, arguments, _logarithm(number)) for name, arguments, number in _facts.flatten(facts, 0.0)]
-        total, uses = self._native.gradient(weighted + fixed, Options(semiring="forest", **limits))
-        gradients, first = {}, 0
-        for name, array in arrays.items():
-            present, gradients[name] = array != -math.inf, numpy.zeros(array.shape)
-            count = int(present.sum())
-            gradients[name][present] = uses[first : first + count]
-            first += count
+        given = _facts.Given(absent=-math.inf)
+        for name, array in log_weights.items():
+            given.add_array(name, array)
+        fixed = _facts.Given(absent=0.0)
+        fixed.add(facts)
+        given.add_logarithms(fixed)
+        total, uses = self._native.gradient(given, Options(semiring="forest", **limits))
+        gradients = {}
+        for position, (name, shape, _) in enumerate(given.arrays[: len(log_weights)]):
+            gradients[name] = numpy.frombuffer(uses[position]).reshape(shape)
         return total, gradients
 
     def __str__(self) -> str:
@@ -94,12 +96,6 @@ class System:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (_PICKLE_VERSION, self._native.name(), str(self))
-
-
-def _logarithm(weight: float | None) -> float | None:
-    if weight is not None and not weight >= 0:
-        raise _native.Error(f"a weight is {weight}, but must not be negative")
-    return None if weight is None else math.log(weight) if weight else -math.inf
 
 
 def _unpickle(version: int, name: str, text: str) -> System:

@@ -1,47 +1,20 @@
 //! Any spec on facts from Python: its items, or its total and the gradient of that.
 
-use std::fmt::Write;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
 use sorites::engine::{Inside, Node, Semiring};
 use sorites::format::jsonl;
 use sorites::{Deduction, Diagnostic, Results, Settings, Source, of_log_weight};
 
 use crate::errors::raise;
+use crate::facts::Given;
 use crate::interrupt::patiently;
 use crate::settings::Options;
 
 #[pyclass(frozen)]
 pub struct System(pub sorites::System);
-
-#[derive(FromPyObject)]
-enum Argument {
-    Integer(i64),
-    Symbol(String),
-}
-
-/// A relation, its arguments and its number.
-type Fact = (String, Vec<Argument>, Option<f64>);
-
-/// In the syntax of facts, so that a message can show the one at fault.
-fn text_of(facts: &[Fact]) -> Source {
-    let mut text = String::new();
-    for (relation, arguments, number) in facts {
-        text.extend(relation.escape_debug());
-        for (argument, at) in arguments.iter().zip(0..) {
-            text.push_str(if at == 0 { "(" } else { ", " });
-            let _ = match argument {
-                Argument::Integer(integer) => write!(text, "{integer}"),
-                Argument::Symbol(name) => write!(text, "'{}'", name.replace('\\', r"\\").replace('\'', r"\'")),
-            };
-        }
-        text.extend(arguments.first().map(|_| ')'));
-        text.extend(number.map(|number| format!(" = {number:?}")));
-        text.push('\n');
-    }
-    Source::new("<facts>", text)
-}
 
 #[pymethods]
 impl System {
@@ -76,52 +49,91 @@ impl System {
     fn run(
         &self,
         py: Python<'_>,
-        facts: Vec<Fact>,
+        facts: Given,
         files: Vec<PathBuf>,
         relation: Option<&str>,
         options: Options,
     ) -> PyResult<String> {
         let (settings, mut lines) = (options.settings()?, Vec::new());
         patiently(py, |_| {
-            jsonl::results(&mut lines, &self.deduce(&facts, &files, relation, settings)?, &settings)?;
+            jsonl::results(&mut lines, &self.deduce(facts, &files, relation, settings)?, &settings)?;
             Ok(String::from_utf8_lossy(&lines).into_owned())
         })
     }
 
-    /// The logarithm of the goal's total, and each fact's expected uses. The numbers are logarithms of weights.
-    fn gradient(&self, py: Python<'_>, mut facts: Vec<Fact>, options: Options) -> PyResult<(f64, Vec<f64>)> {
+    /// The logarithm of the goal's total, and for each array the expected uses of its cells, as native `f64`s. The
+    /// facts' numbers are logarithms of weights.
+    fn gradient<'py>(
+        &self,
+        py: Python<'py>,
+        mut facts: Given,
+        options: Options,
+    ) -> PyResult<(f64, Vec<Bound<'py, PyByteArray>>)> {
         let settings = options.settings()?;
-        // A fact's number becomes its place in the list, which its node in the forest then tells.
-        let weights = facts.iter_mut().zip(0_u32..).map(|((_, _, number), at)| {
-            number.as_mut().map_or(Ok(of_log_weight(0.0)), |number| match std::mem::replace(number, at.into()) {
-                logarithm if logarithm < f64::INFINITY => Ok(of_log_weight(logarithm)),
-                other => Err(raise(Diagnostic::error(format!("a log weight is {other}")))),
-            })
-        });
-        let weights = weights.collect::<PyResult<Vec<Inside>>>()?;
-        patiently(py, |_| {
-            let forest = self.deduce(&facts, &[], None, settings)?.forest.expect("the semiring is `forest`");
-            let weight_of = |_, fact: &Node| fact.number().map_or(of_log_weight(0.0), |at| weights[at as usize]);
+        let sizes: Vec<usize> = facts.arrays.iter().map(|array| array.numbers.len()).collect();
+        let (total, gradient) = patiently(py, |_| {
+            let log_weights = take_log_weights(&mut facts).map_err(raise)?;
+            let forest = self.deduce(facts, &[], None, settings)?.forest.expect("the semiring is `forest`");
+            let weight_of = |_, fact: &Node| -> Inside {
+                of_log_weight(fact.number().map_or(0.0, |place| log_weights[place as usize]))
+            };
             let marginals = forest.marginals_with(weight_of, &settings.limits).map_err(raise)?;
-            let mut gradient = vec![if marginals.total.diverges() { f64::NAN } else { 0.0 }; facts.len()];
-            for ((id, node), uses) in forest.nodes().zip(marginals.uses.iter().cycle()) {
-                node.number().into_iter().for_each(|at| gradient[at as usize] = uses[id]);
+            let unused = if marginals.total.diverges() { f64::NAN } else { 0.0 };
+            let without_uses = |&log_weight: &f64| if log_weight == f64::NEG_INFINITY { 0.0 } else { unused };
+            let mut gradient: Vec<f64> = log_weights.iter().map(without_uses).collect();
+            if let Some(uses) = &marginals.uses {
+                for (id, node) in forest.nodes() {
+                    if let Some(place) = node.number() {
+                        gradient[place as usize] = uses[id];
+                    }
+                }
             }
             Ok((marginals.total.log_weight(), gradient))
-        })
+        })?;
+        let mut cells = gradient.into_iter();
+        let mut arrays = Vec::new();
+        for size in sizes {
+            let bytes: Vec<[u8; 8]> = cells.by_ref().take(size).map(f64::to_ne_bytes).collect();
+            arrays.push(PyByteArray::new(py, bytes.as_flattened()));
+        }
+        Ok((total, arrays))
     }
 }
 
 impl System {
-    fn deduce(
-        &self,
-        facts: &[Fact],
-        files: &[PathBuf],
-        relation: Option<&str>,
-        settings: Settings,
-    ) -> PyResult<Results> {
+    fn deduce(&self, facts: Given, files: &[PathBuf], relation: Option<&str>, settings: Settings) -> PyResult<Results> {
         let mut deduction = Deduction::new(&self.0, relation.unwrap_or(self.0.goal()), settings).map_err(raise)?;
-        deduction.read(files).and_then(|_| deduction.read_source(text_of(facts))).map_err(raise)?;
+        deduction.read(files).map_err(raise)?;
+        facts.add_to(&mut deduction).map_err(raise)?;
         deduction.run().map_err(raise)
     }
+}
+
+/// Lists the numbers of all cells, and then those of single facts. Each fact's number becomes its place in that list,
+/// which its node in the forest then tells.
+fn take_log_weights(facts: &mut Given) -> Result<Vec<f64>, Diagnostic> {
+    let is_faulty = |log_weight: f64| log_weight.is_nan() || log_weight == f64::INFINITY;
+    let mut log_weights = Vec::new();
+    for array in &mut facts.arrays {
+        if let Some(cell) = array.numbers.iter().position(|&number| is_faulty(number)) {
+            let cause = format!("a log weight is {}, that of {}", array.numbers[cell], array.fact_at(cell));
+            return Err(Diagnostic::error(cause));
+        }
+        let first = log_weights.len();
+        log_weights.extend_from_slice(&array.numbers);
+        for (cell, number) in array.numbers.iter_mut().enumerate() {
+            if *number != facts.absent {
+                *number = (first + cell) as f64;
+            }
+        }
+    }
+    for number in facts.singles.iter_mut().filter_map(|(_, _, number)| number.as_mut()) {
+        if is_faulty(*number) {
+            return Err(Diagnostic::error(format!("a log weight is {number}")));
+        }
+        let place = log_weights.len();
+        log_weights.push(*number);
+        *number = place as f64;
+    }
+    Ok(log_weights)
 }

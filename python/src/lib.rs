@@ -2,6 +2,7 @@
 
 mod deduction;
 mod errors;
+mod facts;
 mod grammar;
 mod interrupt;
 mod parser;

@@ -2,6 +2,8 @@ import itertools
 import math
 import pickle
 import runpy
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pytest
@@ -30,6 +32,72 @@ def test_facts_come_in_any_form(facts):
         ((1,), 1),
         ((2,), 2),
     ]
+
+
+COPY = """System(inputs: ["cell(Pos, Name, Int)", "scale"], items: ["copy(Pos, Name, Int)"], goal: "copy", rules: [
+    Rule(name: "copy", from: ["cell(I, N, K)", "scale"], to: "copy(I, N, K)")])"""
+
+
+def costs(facts: dict[str, Any]) -> dict[tuple[Any, ...], float | None]:
+    return {item.args: item.cost for item in System.from_text(COPY).run(facts, semiring="tropical")}
+
+
+LAYOUTS = [np.asarray, np.asfortranarray, np.transpose, np.flip, lambda array: array[::2]]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("dtype", ["f2", "f4", "f8", ">f8", "longdouble"])
+def test_an_array_of_floats_has_a_fact_for_each_cell(dtype: str, layout: Callable[[Any], Any]) -> None:
+    array = layout(np.random.default_rng(3).choice([-1.5, 0, 2, 7, math.inf], size=(5, 12, 3)).astype(dtype))
+    expected = {(i, str(j), k): cost + 1 for (i, j, k), cost in np.ndenumerate(array) if cost != math.inf}
+    assert costs({"cell": array, "scale": np.array(1, dtype=dtype)}) == expected
+
+
+@pytest.mark.parametrize("layout", [np.asarray, np.asfortranarray, np.flip])
+@pytest.mark.parametrize("dtype", ["i1", "u2", ">i4", "i8", "u8"])
+def test_an_array_of_integers_has_a_fact_for_each_row(dtype: str, layout: Callable[[Any], Any]) -> None:
+    rows = layout(np.random.default_rng(4).integers(5, size=(60, 3)).astype(dtype))
+    assert costs({"cell": rows, "scale": None}) == {(i, str(j), k): 0 for i, j, k in rows.tolist()}
+
+
+def test_empty_and_masked_cells_are_no_facts() -> None:
+    for nothing in (np.array([]), np.zeros((0, 3), dtype=int), np.zeros((2, 0, 2)), np.full((1, 1, 1), math.inf)):
+        assert costs({"cell": nothing, "scale": None}) == {}
+    assert costs({"cell": np.ma.masked_equal([[[1.0, 2.0]]], 1.0), "scale": None}) == {(0, "0", 1): 2}
+
+
+def test_arrays_and_single_facts_share_a_relation() -> None:
+    facts = {("edge", 1, 2): 0.5, "edge": np.array([[0, 0.25]]), "end": np.array([2])}
+    assert System.from_text(WALKS).run(facts)[0].log_weight == pytest.approx(math.log(0.125))
+    arrays = {"edge": [[-math.inf, -1]]}
+    total, gradients = System.from_text(WALKS).gradient(arrays, facts | {"edge": np.array([[0, 0, 0], [0, 0.5, 0]])})
+    # The loop at 1 has the weight 1/2, so it doubles the total.
+    assert total == pytest.approx(-1 + math.log(2 * 0.5))
+    assert gradients["edge"] == pytest.approx(np.array([[0, 1]]))
+    assert list(gradients) == ["edge"] and gradients["edge"].flags.writeable
+
+
+@pytest.mark.parametrize(
+    ("facts", "message"),
+    [
+        ({"edge": np.array([[1, 0], [-2.0, 1]])}, r"(?s)no meaning.*edge\(1, 0\) = -2"),
+        ({"edge": np.array([[1, math.nan]])}, r"(?s)not a finite number.*edge\(0, 1\)"),
+        ({"edge": np.ones(2)}, "edge takes 2 arguments, but has 1"),
+        ({"edge": np.ones((2, 3), dtype=int)}, "edge takes 2 arguments, but has 3"),
+        ({"egde": np.ones((2, 2))}, "did you mean edge"),
+        ({"edge": np.ones((2, 2)), ("edge", 1, 0): 3}, r"(?s)two weights.*edge\(1, 0\)"),
+    ],
+)
+def test_a_bad_cell_is_shown(facts: dict[Any, Any], message: str) -> None:
+    with pytest.raises(sorites.Error, match=message):
+        System.from_text(WALKS).run(facts)
+
+
+def test_a_bad_cell_is_shown_in_a_gradient() -> None:
+    with pytest.raises(sorites.Error, match=r"log weight is inf.*edge\(1, 2\)"):
+        System.from_text(WALKS).gradient({"edge": [[0, 0, 0], [0, 0, math.inf]]})
+    with pytest.raises(sorites.Error, match=r"must not be negative.*end\(1\)"):
+        System.from_text(WALKS).gradient({"edge": [[0]]}, {"end": np.array([1, -1.0])})
 
 
 def test_symbols_stay_as_they_are():
