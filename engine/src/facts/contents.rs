@@ -54,8 +54,8 @@ impl Contents {
         Ok(Added::New)
     }
 
-    /// Adds a batch, in which repeats count once. It stops at a fact that has another number here, and gives its ordinal
-    /// in the batch.
+    /// Adds a batch, in which repeats count once. It stops at a fact that has another number here, and gives its
+    /// ordinal in the batch.
     pub(super) fn add_batch(&mut self, batch: Batch) -> Result<(), usize> {
         if self.is_new(&batch) {
             self.append(batch);

@@ -1,8 +1,8 @@
 //! Reads facts from files and folders.
 //!
 //! A file is first read *in bulk*: piece by piece if it is large, with no record of its lines, and with one search for
-//! repeats at its end. If that meets a fault or a repeat, its facts are dropped, and the file is read again *with care*,
-//! which checks each fact as it comes. So only a careful reading has to know where it is.
+//! repeats at its end. If that meets a fault or a repeat, its facts are dropped, and the file is read again *with
+//! care*, which checks each fact as it comes. So only a careful reading has to know where it is.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -201,7 +201,7 @@ impl Facts {
             && tables.all(|(own, theirs)| own.name == theirs.name && own.columns == theirs.columns)
     }
 
-    /// Like [`symbol`](Self::symbol), for the name that spells `value`. The sort takes four bytes for each lesser value.
+    /// Like [`symbol`](Self::symbol), for the name that spells `value`. Each lesser value costs four bytes.
     #[inline(always)]
     fn numeral(&mut self, sort: Sort, value: usize) -> i64 {
         let symbols = &mut self.sorts[sort.0].1;
@@ -248,7 +248,7 @@ impl Facts {
     /// A fact's number in a semiring, if it has a meaning there.
     #[inline]
     pub(crate) fn lift<W: Semiring>(&self, number: Option<f64>) -> Option<W> {
-        // Inlined, the logarithm that `tropical` takes of a weight would be computed for every cost too, to save a branch.
+        // Inlined, the logarithm that `tropical` takes of a weight is computed for every cost too, to save a branch.
         #[inline(never)]
         fn of_weight<W: Semiring>(weight: f64) -> Option<W> {
             W::from_weight(weight)
