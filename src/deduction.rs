@@ -2,9 +2,11 @@
 
 use std::convert::Infallible;
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use sorites_engine::{
-    Derivation, Diagnostic, Engine, Facts, Forest, Item, Piece, Semiring, Source, Stop, System, nearest,
+    Boolean, Derivation, Diagnostic, Engine, Facts, Forest, Item, Options, Outline, Piece, Semiring, Source, Stats,
+    Stop, System, nearest,
 };
 
 use crate::score::with_semiring;
@@ -27,12 +29,26 @@ pub struct Results {
     pub forest: Option<Forest>,
     /// With [`Settings::marginals`], those of all that they are derived from, if their total weight is finite.
     pub marginals: Vec<Marginal>,
+    /// With [`Settings::reports_effort`], what the run took.
+    pub effort: Option<Effort>,
+}
+
+/// The work of a [`Deduction`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Effort {
+    /// Its items, and the instances of its rules as they are written.
+    pub stats: Stats,
+    /// On the clock, without reading the facts.
+    pub time: Duration,
+    /// The rules that ran as loops over arrays.
+    pub rules_on_arrays: Vec<String>,
 }
 
 impl Results {
     fn new(conclusions: Vec<Conclusion>, forest: Option<Forest>, settings: &Settings) -> Result<Self, Stop> {
         let marginals = marginals::wanted(forest.as_ref(), settings)?;
-        Ok(Self { conclusions, forest: forest.filter(|_| settings.returns_forest()), marginals })
+        Ok(Self { conclusions, forest: forest.filter(|_| settings.returns_forest()), marginals, effort: None })
     }
 
     /// What the run that made a forest gives with these settings.
@@ -134,12 +150,27 @@ impl<'a> Deduction<'a> {
         with_semiring!(self.settings.semiring, W => self.run_in::<W>())
     }
 
+    /// What a run would do, rule by rule.
+    pub fn outline(self) -> Result<Outline, Failure> {
+        // Which of the built-in semirings it is has no bearing on the plan of a whole run.
+        let options = self.options();
+        let engine = Engine::<Boolean>::new(self.system, self.facts)?;
+        Ok(engine.outline(engine.facts(), &options)?)
+    }
+
+    fn options(&self) -> Options {
+        let mut options = Settings { as_written: true, ..self.settings }.options();
+        options.value_only &= self.relation == self.system.goal();
+        options
+    }
+
     fn run_in<W: Semiring + Into<Score>>(self) -> Result<Results, Failure> {
-        let Self { system, mut settings, relation, facts } = self;
-        settings.as_written = true;
+        let started = Instant::now();
+        let options = self.options();
+        let Self { system, settings, relation, facts } = self;
         let engine = Engine::<W>::new(system, facts)?;
         let mut runner = engine.runner();
-        let mut chart = runner.run(engine.facts().clone(), &settings.options())?;
+        let mut chart = runner.run(engine.facts().clone(), &options)?;
         let mut conclusions = Vec::new();
         for (item, value) in chart.items(relation).unwrap_or_default() {
             let score: Score = value.into();
@@ -148,7 +179,14 @@ impl<'a> Deduction<'a> {
             conclusions.push(Conclusion { item, score, proofs: best.into_iter().map(Proof::from).collect() });
         }
         let forest = settings.needs_forest().then(|| chart.forest_of(relation)).transpose()?;
-        Ok(Results::new(conclusions, forest, &settings)?)
+        let mut results = Results::new(conclusions, forest, &settings)?;
+        if settings.reports_effort {
+            let time = started.elapsed();
+            let on_arrays = chart.profile().into_iter().filter(|work| work.ran_on_arrays);
+            results.effort =
+                Some(Effort { time, rules_on_arrays: on_arrays.map(|work| work.rule).collect(), stats: chart.stats() });
+        }
+        Ok(results)
     }
 }
 

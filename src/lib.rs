@@ -43,7 +43,7 @@ pub use answer::{Answer, Outcome, Ranked};
 pub use census::Census;
 #[doc(hidden)]
 pub use comparison::{Comparison, Contender, Run, Work};
-pub use deduction::{Conclusion, Deduction, Proof, Results};
+pub use deduction::{Conclusion, Deduction, Effort, Proof, Results};
 #[doc(hidden)]
 pub use diagnosis::Diagnoser;
 #[doc(hidden)]

@@ -31,6 +31,8 @@ pub struct Settings {
     pub keeps_forest: bool,
     /// Whether to give each item's and fact's posterior, with the facts' numbers as weights.
     pub marginals: bool,
+    /// Whether a [`Deduction`](crate::Deduction) says how much work it took.
+    pub reports_effort: bool,
     /// The lexical filters for a TAG. None by default.
     pub filters: Filters,
 }
@@ -59,6 +61,7 @@ impl Settings {
             beam: None,
             keeps_forest: false,
             marginals: false,
+            reports_effort: false,
             filters: Filters::default(),
         }
     }
@@ -78,6 +81,7 @@ impl Settings {
         let wants_one = self.semiring.ranks() && self.best <= 1 && self.beam.is_none();
         options.schedule = (wants_one && self.search == Some(Search::BestFirst)).then_some(Schedule::BestFirst);
         options.goal_only = options.schedule.is_some() || !self.as_written && self.search != Some(Search::Exhaustive);
+        options.value_only = !self.needs_forest() && (!self.semiring.ranks() || self.best == 0);
         options.beam = self.beam.map(|fraction| -fraction.ln());
         options
     }

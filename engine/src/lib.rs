@@ -1,10 +1,12 @@
 //! Weighted deduction: inference rules, facts and a semiring in; values and forests out.
 
+mod cache;
 mod cycles;
 mod diagnostic;
 mod facts;
 mod forest;
 mod limits;
+mod outline;
 mod phrasing;
 mod plan;
 mod probes;
@@ -21,6 +23,7 @@ pub use forest::{
     Piece, SavedForest,
 };
 pub use limits::{Limits, Stop, StopReason};
+pub use outline::{Method, Outline, Recursion};
 pub use plan::Kernels;
 pub use probes::{Instance, NearMiss};
 pub use run::{Chart, Engine, Options, RuleWork, Runner, Schedule, Stats};

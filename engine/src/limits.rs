@@ -135,6 +135,12 @@ impl Budget {
         Self { held: self.held.saturating_add(bytes), ..self }
     }
 
+    /// What the memory limit leaves while `bytes` more are in use.
+    pub fn bytes_left(&self, bytes: usize) -> usize {
+        let most = self.limits.max_memory.map_or(usize::MAX, |most| most.try_into().unwrap_or(usize::MAX));
+        most.saturating_sub(self.held).saturating_sub(bytes)
+    }
+
     /// Fails if time is up or `bytes` more do not fit. Reads the clock, so call it every few thousand steps.
     pub fn check(&self, bytes: usize, doing: &str) -> Result<(), Stop> {
         let reason = if self.limits.max_memory.is_some_and(|most| self.held.saturating_add(bytes) as u64 > most) {

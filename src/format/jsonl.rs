@@ -5,11 +5,11 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-use serde_json::{Map, Value as Json, json};
-use sorites_engine::{Forest, Item, NodeId, Semiring, System, Value};
+use serde_json::{Value as Json, json};
+use sorites_engine::{Forest, Item, NodeId, Semiring, Value};
 use sorites_plugins::{FilterStats, Grammar, Health};
 
-use crate::{Answer, Entry, Marginal, Ranked, Results, Score, SemiringName, Settings};
+use crate::{Answer, Effort, Entry, Marginal, Ranked, Results, Score, SemiringName, Settings};
 
 /// Writes the answer for a sentence.
 pub fn sentence(out: &mut dyn Write, entry: &Entry, answer: &Answer, settings: &Settings) -> io::Result<()> {
@@ -113,13 +113,16 @@ pub fn results(out: &mut dyn Write, results: &Results, settings: &Settings) -> i
     Ok(())
 }
 
-/// Writes the degree of each rule.
-pub fn spec(out: &mut dyn Write, system: &System) -> io::Result<()> {
-    system.degrees().into_iter().try_for_each(|degree| {
-        let sorts: Map<_, _> = degree.sorts.into_iter().map(|(sort, count)| (sort, json!(count))).collect();
-        let (rule, cost, bottleneck) = (degree.rule, degree.cost, degree.is_bottleneck);
-        writeln!(out, "{}", json!({"rule": rule, "degree": sorts, "cost": cost, "bottleneck": bottleneck}))
-    })
+/// Writes the work of a run.
+pub fn effort(out: &mut dyn Write, effort: &Effort) -> io::Result<()> {
+    let Effort { stats, time, rules_on_arrays, .. } = effort;
+    let stats = json!({
+        "items": stats.items,
+        "inferences": stats.inferences,
+        "seconds": time.as_secs_f64(),
+        "on_arrays": rules_on_arrays,
+    });
+    writeln!(out, "{}", json!({"stats": stats}))
 }
 
 /// Writes what kind of grammar this is.

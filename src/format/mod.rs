@@ -11,6 +11,7 @@ pub mod explanation;
 pub mod html;
 pub mod jsonl;
 pub mod latex;
+pub mod outline;
 pub mod ptb;
 pub mod svg;
 mod table;

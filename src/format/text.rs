@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use sorites_engine::{Forest, Item, Semiring, System};
+use sorites_engine::{Forest, Item, Semiring};
 use sorites_plugins::{FilterStats, Grammar, Health};
 
-use super::{draw, printable, table};
-use crate::{Answer, Entry, Marginal, Outcome, Results, Score, SemiringName, Settings};
+use super::{draw, printable};
+use crate::{Answer, Effort, Entry, Marginal, Outcome, Results, Score, SemiringName, Settings};
 
 /// The most words or symbols that a message names.
 const NAMED: usize = 10;
@@ -189,21 +189,19 @@ fn labelled(label: &str, content: &str) -> String {
     printable(&[label, content].join(if content.is_empty() { "" } else { ": " })).into_owned()
 }
 
-/// Writes how each rule's instances and each relation's items grow.
-pub fn spec(out: &mut dyn Write, system: &System) -> io::Result<()> {
-    let (degrees, complexity) = (system.degrees(), system.complexity());
-    writeln!(out, "{}: a valid spec with {}", printable(system.name()), counted(degrees.len(), "rule"))?;
-    let mut rows = table::header(&["rule", "instances", "free variables"]);
-    rows.extend(degrees.iter().map(|degree| {
-        let sorts = degree.sorts.iter().map(|(sort, count)| format!("{count} {sort}"));
-        vec![degree.rule.clone(), degree.cost.clone(), sorts.collect::<Vec<_>>().join(", ")]
-    }));
-    rows.extend([Vec::new()].into_iter().chain(table::header(&["relation", "items"])));
-    rows.extend(complexity.relations.into_iter().map(|(name, size)| vec![name, size]));
-    table::write(out, "<<<", &rows)?;
-    let dearest: Vec<&str> = degrees.iter().filter(|degree| degree.is_bottleneck).map(|degree| &*degree.rule).collect();
-    let bottleneck = if dearest.is_empty() { String::new() } else { format!("; bottleneck: {}", dearest.join(", ")) };
-    writeln!(out, "\n{}", printable(&format!("time {}, space {}{bottleneck}", complexity.time, complexity.space)))
+/// Writes the work of a run as a comment in the syntax of facts.
+pub fn effort(out: &mut dyn Write, effort: &Effort) -> io::Result<()> {
+    let Effort { stats, time, rules_on_arrays, .. } = effort;
+    let on_arrays =
+        if rules_on_arrays.is_empty() { String::new() } else { format!("; on arrays: {}", rules_on_arrays.join(", ")) };
+    let seconds = time.as_secs_f64();
+    writeln!(
+        out,
+        "# stats: {} items, {} inferences, {seconds:.6} seconds{}",
+        stats.items,
+        stats.inferences,
+        printable(&on_arrays)
+    )
 }
 
 /// Writes what kind of grammar this is.

@@ -25,6 +25,7 @@ mod near_misses;
 mod optimize;
 mod pages;
 mod parse;
+mod plans;
 mod program;
 mod robust;
 mod run;

@@ -17,6 +17,10 @@ impl Rows {
         Self { width, ..Self::default() }
     }
 
+    pub fn clear(&mut self) {
+        *self = Self::new(self.width);
+    }
+
     pub fn len(&self) -> usize {
         self.numbers.len()
     }

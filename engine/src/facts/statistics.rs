@@ -7,15 +7,15 @@ use rustc_hash::FxHashSet;
 use super::contents::{Arguments, Contents};
 
 impl Contents {
-    /// The least range that holds 0 and all the values of a column.
+    /// The least range that holds all the values of a column; only 0 if there is none.
     pub fn range(&self, column: usize) -> RangeInclusive<i64> {
-        let mut least = 0;
-        let mut greatest = 0;
+        let mut least = i64::MAX;
+        let mut greatest = i64::MIN;
         self.for_each_value(column, |value| {
             least = value.min(least);
             greatest = value.max(greatest);
         });
-        least..=greatest
+        if least <= greatest { least..=greatest } else { 0..=0 }
     }
 
     /// How many different values a column has. They all lie in `range`.

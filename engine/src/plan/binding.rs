@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::Clause;
+use super::affine::{Inferred, infer_without_facts};
 use crate::facts::Column;
-use crate::spec::{Order, Relation, Type};
+use crate::spec::{Order, Relation, RelationId, Type};
 use crate::{Diagnostic, Facts, Sort, System, Table, nearest};
 
 /// A system as it applies to some facts and to all their extensions.
@@ -23,8 +24,6 @@ pub(crate) struct Binding {
     pub clauses: Vec<Clause>,
     /// For each relation: the spec's hint, or else what was inferred.
     pub orders: Vec<Option<Order>>,
-    /// Whether the orders were inferred, so that facts which break one are nobody's fault.
-    pub infers_orders: bool,
 }
 
 impl Binding {
@@ -41,11 +40,14 @@ impl Binding {
         let constants: Vec<i64> =
             definition.constants.iter().map(|constant| facts.symbol(sorts[constant.sort.0], &constant.name)).collect();
         let clauses: Vec<_> = definition.rules.iter().map(|rule| Clause::new(rule, &constants)).collect();
-        let hints: Vec<_> = definition.relations.iter().map(|relation| relation.order.clone()).collect();
-        let infers_orders = hints.iter().all(Option::is_none);
-        let orders = if infers_orders { super::orders::infer(definition, &clauses) } else { hints };
+        let mut orders: Vec<_> = definition.relations.iter().map(|relation| relation.order.clone()).collect();
+        for (stratum, inferred) in definition.strata.iter().zip(system.inferred_orders()) {
+            for (relation, order) in stratum.iter().zip(inferred.iter().flat_map(|inferred| &inferred.orders)) {
+                orders[relation.0] = Some(order.clone());
+            }
+        }
         let names = definition.relations.iter().map(|relation| relation.name.as_str().into()).collect();
-        let binding = Self { system: system.clone(), names, tables, sorts, constants, clauses, orders, infers_orders };
+        let binding = Self { system: system.clone(), names, tables, sorts, constants, clauses, orders };
         binding.check_functions(facts)?;
         Ok(binding)
     }
@@ -58,6 +60,15 @@ impl Binding {
         }
     }
 
+    /// Whether a rule that reads its own stratum reads this relation too.
+    pub fn is_read_in_recursion(&self, relation: RelationId) -> bool {
+        let is_recursive = |clause: &Clause| {
+            let mut strata = self.system.0.strata.iter();
+            strata.any(|stratum| stratum.contains(&clause.conclusion.relation) && clause.reads_any(stratum))
+        };
+        self.clauses.iter().any(|clause| clause.reads_any(&[relation]) && is_recursive(clause))
+    }
+
     pub fn check_functions(&self, facts: &Facts) -> Result<(), Diagnostic> {
         match self.system.0.functions.iter().find(|function| facts.function(&function.name).is_none()) {
             None => Ok(()),
@@ -66,6 +77,16 @@ impl Binding {
                 .mark(Diagnostic::error(format!("no plugin supplies the function {}", function.name)))
                 .with_help("functions come from a grammar's plugin, or from `Facts::define` in Rust")),
         }
+    }
+}
+
+impl System {
+    /// For each stratum that has no hint, the order that its rules suggest.
+    pub(crate) fn inferred_orders(&self) -> Vec<Option<Inferred>> {
+        // Any numbers will do for the symbols, so long as they differ.
+        let constants: Vec<i64> = (0..self.0.constants.len() as i64).collect();
+        let clauses: Vec<_> = self.0.rules.iter().map(|rule| Clause::new(rule, &constants)).collect();
+        infer_without_facts(&self.0, &clauses)
     }
 }
 

@@ -159,6 +159,11 @@ impl Clause {
         }
     }
 
+    /// Whether a `from` or `given` premise is of one of the relations.
+    pub fn reads_any(&self, relations: &[RelationId]) -> bool {
+        self.premises.iter().any(|premise| relations.contains(&premise.relation))
+    }
+
     /// Whether nothing in the rule but one premise mentions a variable.
     pub fn is_private(&self, variable: usize, premise: usize) -> bool {
         let others = self.premises.iter().enumerate().filter(|&(other, _)| other != premise).map(|(_, other)| other);

@@ -1,11 +1,12 @@
 //! What the planner knows of one rule: which members each premise can match, and how many to expect.
 
+use super::arrays::Catalogue;
 use super::{
-    Binding, Clause, Constraint, IndexPlan, Interval, Layout, Linear, Lookup, Origin, PassKind, Pattern, Projection,
-    Ranges, Selection, Shape, Term, Test, Timing,
+    ArrayEntry, Binding, Clause, Constraint, IndexPlan, Interval, Layout, Linear, Lookup, Origin, PassKind, Pattern,
+    Projection, Ranges, Selection, Shape, Term, Test, Timing,
 };
 use crate::Kernels;
-use crate::spec::{RelationId, RuleId, Type};
+use crate::spec::{Order, RelationId, RuleId, Type};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
@@ -13,6 +14,9 @@ pub(crate) struct Context<'a> {
     pub shape: &'a Shape,
     pub ranges: &'a Ranges,
     pub layouts: &'a [Layout],
+    /// One for each relation.
+    pub orders: &'a [Option<Order>],
+    pub catalogue: &'a Catalogue,
     pub rule: RuleId,
     pub clause: &'a Clause,
     /// The interval that each variable lies in from the moment it is bound.
@@ -110,7 +114,7 @@ impl Context<'_> {
         if form.cells().any(|variable| pattern.column_of(variable).is_none()) {
             return false;
         }
-        let order = self.binding.orders[pattern.relation.0].as_ref();
+        let order = self.orders[pattern.relation.0].as_ref();
         let order = order.filter(|_| self.is_staged && self.is_growing(pattern));
         let offset =
             order.and_then(|order| constraint.polynomial.clone().plus(-1, &pattern.stage(order)).as_constant());
@@ -140,6 +144,20 @@ impl Context<'_> {
             ))
         });
         candidates.min_by_key(|(symbols, projection)| (*symbols, projection.relation)).map(|(_, projection)| projection)
+    }
+
+    /// Where a pattern's item is, if an array holds its relation.
+    pub fn entry(&self, pattern: &Pattern) -> Option<Box<ArrayEntry>> {
+        let home = self.catalogue.homes[pattern.relation.0].as_ref()?;
+        let grid = &self.catalogue.arrays[home.array.0].grid;
+        let kept: Vec<Linear> = home.columns.kept.iter().map(|&column| pattern.terms[column].as_linear()).collect();
+        let columns = pattern.terms.clone();
+        Some(Box::new(ArrayEntry {
+            array: home.array,
+            columns,
+            row: grid.row.over(&kept),
+            lane: grid.lane.over(&kept),
+        }))
     }
 
     /// When a premise's index is filled, in a program that `trigger` starts.

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::{Binding, Clause, Origin, Pattern, Shape, Term};
-use crate::spec::RelationId;
+use crate::spec::{Order, RelationId};
 
 /// What the heights and the goal's credit have to be computed from.
 #[derive(Debug)]
@@ -35,9 +35,9 @@ pub(crate) struct Credit {
 
 impl Estimate {
     /// `None` unless the group holds the goal, and every rule of it passes the proof.
-    pub fn prove(binding: &Binding, shape: &Shape, group: &[RelationId]) -> Option<Self> {
+    pub fn prove(binding: &Binding, shape: &Shape, orders: &[Option<Order>], group: &[RelationId]) -> Option<Self> {
         let system = &binding.system.0;
-        let is_ordered = |relation: &RelationId| *relation == system.goal || binding.orders[relation.0].is_some();
+        let is_ordered = |relation: &RelationId| *relation == system.goal || orders[relation.0].is_some();
         if !group.contains(&system.goal) || !system.relations[system.goal.0].columns.is_empty() {
             return None;
         }
@@ -49,7 +49,7 @@ impl Estimate {
             if clause.premises.iter().any(|premise| premise.relation == system.goal) {
                 return None;
             }
-            let gain = gain(binding, clause, group)?;
+            let gain = gain(orders, clause, group)?;
             if clause.conclusion.relation == system.goal {
                 estimate.endings.push(ending(&gain, clause.premises.iter().filter(is_finished))?);
             } else if !gain.is_empty() {
@@ -62,11 +62,11 @@ impl Estimate {
 }
 
 /// The conclusion's credit less its `from` premises', without the terms that cancel.
-fn gain(binding: &Binding, clause: &Clause, group: &[RelationId]) -> Option<Vec<(Term, i64)>> {
+fn gain(orders: &[Option<Order>], clause: &Clause, group: &[RelationId]) -> Option<Vec<(Term, i64)>> {
     let own = clause.premises[..clause.weighted].iter().filter(|premise| group.contains(&premise.relation));
     let mut sum: BTreeMap<Term, i64> = BTreeMap::new();
     for (sign, pattern) in own.map(|premise| (-1, premise)).chain([(1, &clause.conclusion)]) {
-        let order = binding.orders[pattern.relation.0].iter();
+        let order = orders[pattern.relation.0].iter();
         for (&coefficient, &term) in order.flat_map(|order| order.coefficients.iter().zip(&pattern.terms)) {
             if term == Term::Any && coefficient != 0 {
                 return None;

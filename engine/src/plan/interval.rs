@@ -6,7 +6,7 @@ use crate::spec::Comparison;
 const FAR: i128 = 1 << 100;
 
 /// The integers from `low` to `high`. The ends of `i64` mean that there is no bound.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Interval {
     pub low: i64,
     pub high: i64,

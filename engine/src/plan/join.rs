@@ -194,7 +194,12 @@ impl Join<'_> {
             Some(variable) if is_tried(pattern) => self.range(variable)?,
             None if is_item(pattern) && !matches!(self.start, Start::Released(..)) => {
                 let address = context.layouts[pattern.relation.0].address(pattern.terms.clone());
-                self.steps.push(Step::Probe { relation: pattern.relation, address, slot });
+                self.steps.push(Step::Probe {
+                    relation: pattern.relation,
+                    address,
+                    slot,
+                    entry: context.entry(pattern),
+                });
                 self.take(slot);
             }
             _ => self.scan(slot),

@@ -6,7 +6,7 @@ use super::Interval;
 use crate::spec::Comparison;
 
 /// `constant + Σ coefficient × cell`, over a rule's variables or an item's columns.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Linear {
     pub constant: i64,
     /// Sorted by cell; no coefficient is zero.
@@ -47,6 +47,58 @@ impl Linear {
     pub fn substitute(&self, form_of: impl Fn(usize) -> Self) -> Self {
         let add = |sum: Self, &(cell, coefficient): &(usize, i64)| sum.plus(coefficient, &form_of(cell));
         self.terms.iter().fold(Self::constant(self.constant), add)
+    }
+
+    /// The form with `forms[cell]` in the place of each cell.
+    pub fn over(&self, forms: &[Self]) -> Self {
+        let add = |sum: Self, &(cell, coefficient): &(usize, i64)| sum.plus(coefficient, &forms[cell]);
+        self.terms.iter().fold(Self::constant(self.constant), add)
+    }
+
+    /// The form with another in the place of one cell.
+    pub fn with(mut self, cell: usize, form: &Self) -> Self {
+        let coefficient = self.coefficient(cell);
+        self.terms.retain(|&(other, _)| other != cell);
+        if coefficient == 0 { self } else { self.plus(coefficient, form) }
+    }
+
+    /// The form over other numbers for its cells, no two of which may be the same.
+    pub fn renamed(&self, number_of: impl Fn(usize) -> usize) -> Self {
+        let mut terms: Vec<_> = self.terms.iter().map(|&(cell, coefficient)| (number_of(cell), coefficient)).collect();
+        terms.sort_unstable();
+        Self { constant: self.constant, terms }
+    }
+
+    pub fn negated(&self) -> Self {
+        let terms = self.terms.iter().map(|&(cell, coefficient)| (cell, coefficient.wrapping_neg())).collect();
+        Self { constant: self.constant.wrapping_neg(), terms }
+    }
+
+    pub fn shifted(&self, by: i64) -> Self {
+        Self { constant: self.constant.wrapping_add(by), terms: self.terms.clone() }
+    }
+
+    /// What a cell equals where the form is zero. Its coefficient must be 1 or −1.
+    pub fn solved_for(&self, cell: usize) -> Self {
+        Self::cell(cell).plus(-self.coefficient(cell), self)
+    }
+
+    /// The cells whose coefficient is 1 or −1.
+    pub fn unit_cells(&self) -> impl DoubleEndedIterator<Item = usize> {
+        self.terms.iter().filter(|&&(_, coefficient)| coefficient.unsigned_abs() == 1).map(|&(cell, _)| cell)
+    }
+
+    /// The cell that the form is, if it is nothing more.
+    pub fn as_cell(&self) -> Option<usize> {
+        match self.terms[..] {
+            [(cell, 1)] if self.constant == 0 => Some(cell),
+            _ => None,
+        }
+    }
+
+    /// How much the form grows with one step in a direction.
+    pub fn slope(&self, direction: &[i64]) -> i64 {
+        self.evaluate(direction).wrapping_sub(self.constant)
     }
 
     /// Removes the terms over some cells, and returns them.

@@ -1,5 +1,7 @@
-//! From a checked system and the shape of its facts to layouts, indexes, join orders and kernels.
+//! From a checked system and the shape of its facts to arrays and loops, or to layouts, indexes, joins and kernels.
 
+pub(crate) mod affine;
+pub(crate) mod arrays;
 mod binding;
 mod clause;
 mod context;
@@ -9,14 +11,13 @@ mod interval;
 mod join;
 mod layout;
 mod linear;
-mod orders;
 mod polynomial;
-mod product;
 mod program;
 mod ranges;
 mod shape;
 mod strata;
 
+use arrays::{ArrayPlan, Catalogue, Choice, DensitiesOf, Handling, Stages};
 pub(crate) use binding::Binding;
 pub(crate) use clause::{Application, Clause, Constraint, Pattern, Term};
 use context::Context;
@@ -26,24 +27,28 @@ use join::Start;
 pub(crate) use layout::{Address, Layout, tuple};
 pub(crate) use linear::{Linear, Test};
 pub(crate) use polynomial::Polynomial;
-pub(crate) use product::{Coefficients, MOST_POSITIONS, Product, Spans};
 pub(crate) use program::*;
 use ranges::Ranges;
 pub use shape::Kernels;
 pub(crate) use shape::{Census, Origin, Shape, align_ranges, check_sizes, sort_ranges};
 
 use crate::Diagnostic;
-use crate::spec::{RelationId, RuleId};
+use crate::spec::{Order, RelationId, RuleId};
 
 #[derive(Debug)]
 pub(crate) struct Plan {
     pub shape: Shape,
     /// One for each relation.
     pub layouts: Vec<Layout>,
+    /// For each relation, the order that the run follows or is guided by.
+    pub orders: Vec<Option<Order>>,
     pub indexes: Vec<IndexPlan>,
     pub strata: Vec<Stratum>,
     /// For each relation, the rules that can conclude it.
     pub recalls: Vec<Vec<Recall>>,
+    pub catalogue: Catalogue,
+    /// For each rule, arrays or joins.
+    pub choices: Vec<Choice>,
 }
 
 /// Relations that are derived together.
@@ -59,8 +64,8 @@ pub(crate) struct Stratum {
     pub level: Vec<Pass>,
     /// One for each relation.
     pub forward: Vec<Pass>,
-    /// The rules that need no forward programs.
-    pub products: Vec<Product>,
+    /// What arrays do in place of programs.
+    pub arrays: Option<Box<Stages>>,
 }
 
 /// What happens when items of one relation are released.
@@ -78,8 +83,17 @@ pub(crate) struct Recall {
     pub of_all_items: Program,
 }
 
+/// Which of a rule's instances the joins must find.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Share {
+    All,
+    /// Those that have a premise in the stage of their conclusion.
+    Level,
+    Nothing,
+}
+
 impl Plan {
-    pub fn new(binding: &Binding, shape: Shape) -> Result<Self, Diagnostic> {
+    pub fn new(binding: &Binding, shape: Shape, densities: DensitiesOf<'_>) -> Result<Self, Diagnostic> {
         let relations = &binding.system.0.relations;
         let ranges = Ranges::new(binding, &shape);
         let layout = |at: usize| match &ranges.columns[at] {
@@ -89,35 +103,61 @@ impl Plan {
             _ => Layout::Tuples,
         };
         let layouts: Vec<Layout> = (0..relations.len()).map(layout).collect();
+
+        let mut groups = strata::needed(binding, &shape);
+        let ArrayPlan { catalogue, strata: mut handlings, choices } =
+            ArrayPlan::new(binding, &shape, &ranges, &groups, densities);
+        let orders = strata::orders(binding, &shape, &groups, &handlings);
+        if matches!(handlings.last(), Some(Handling::Joins))
+            && strata::merge_goal(binding, &shape, &orders, &mut groups)
+        {
+            handlings.pop();
+        }
         let mut planner = Planner { indexes: Vec::new(), recalls: relations.iter().map(|_| Vec::new()).collect() };
         let mut strata = Vec::new();
-        for group in strata::groups(binding, &shape) {
-            let is_staged = strata::is_staged(binding, &shape, &group);
-            let estimate = if is_staged { None } else { Estimate::prove(binding, &shape, &group) };
+        for (group, handling) in groups.into_iter().zip(handlings) {
+            let is_staged = strata::is_staged(binding, &shape, &orders, &group);
+            let is_sink = matches!(handling, Handling::Sink);
             let passes = || group.iter().map(|_| Pass::default()).collect();
             let mut stratum = Stratum {
                 relations: group.clone(),
                 is_staged,
-                estimate,
+                estimate: if is_staged { None } else { Estimate::prove(binding, &shape, &orders, &group) },
                 seeds: Vec::new(),
                 level: passes(),
                 forward: passes(),
-                products: Vec::new(),
+                arrays: if let Handling::Arrays(stages, _) = handling { Some(stages) } else { None },
             };
             for (rule, clause) in binding.clauses.iter().enumerate() {
-                if let Some(bounds) =
-                    ranges.variables[rule].as_ref().filter(|_| group.contains(&clause.conclusion.relation))
-                {
-                    let (rule, shape, ranges, layouts, growing) =
-                        (RuleId(rule), &shape, &ranges, &layouts[..], &group[..]);
-                    let context = Context { binding, shape, ranges, layouts, rule, clause, bounds, growing, is_staged };
-                    planner.add_rule(context, &mut stratum).ok_or_else(|| unbound(context))?;
+                let Some(bounds) = ranges.variables[rule].as_ref() else { continue };
+                if !group.contains(&clause.conclusion.relation) {
+                    continue;
                 }
+                let context = Context {
+                    binding,
+                    shape: &shape,
+                    ranges: &ranges,
+                    layouts: &layouts,
+                    orders: &orders,
+                    catalogue: &catalogue,
+                    rule: RuleId(rule),
+                    clause,
+                    bounds,
+                    growing: &group,
+                    is_staged,
+                };
+                let share = match stratum.arrays.as_ref().filter(|stages| stages.rules.contains(&RuleId(rule))) {
+                    Some(stages) if stages.is_mixed => Share::Level,
+                    None if !is_sink => Share::All,
+                    _ => Share::Nothing,
+                };
+                planner.add_rule(context, share, &mut stratum).ok_or_else(|| unbound(context))?;
             }
             stratum.assign_indexes(&planner.indexes);
             strata.push(stratum);
         }
-        Ok(Self { shape, layouts, indexes: planner.indexes, strata, recalls: planner.recalls })
+        let Planner { indexes, recalls } = planner;
+        Ok(Self { shape, layouts, orders, indexes, strata, recalls, catalogue, choices })
     }
 }
 
@@ -127,7 +167,7 @@ struct Planner {
 }
 
 impl Planner {
-    fn add_rule(&mut self, context: Context<'_>, stratum: &mut Stratum) -> Option<()> {
+    fn add_rule(&mut self, context: Context<'_>, share: Share, stratum: &mut Stratum) -> Option<()> {
         let premises = &context.clause.premises;
         let finished = Context { growing: &[], ..context };
         let stored = (0..premises.len()).filter(|&premise| context.is_stored(&premises[premise]));
@@ -135,23 +175,21 @@ impl Planner {
         let cheapest = drafts.min_by(|left, right| left.cost.total_cmp(&right.cost));
         let of_all_items =
             self.finish(finished, cheapest.or_else(|| join::draft(finished, Start::Nothing, Vec::new()))?);
-        if !premises.iter().any(|premise| context.is_growing(premise)) {
+        if share == Share::All && !premises.iter().any(|premise| context.is_growing(premise)) {
             stratum.seeds.push(of_all_items.clone());
         }
-        let product = Product::find(context);
         for (trigger, premise) in premises.iter().enumerate() {
             let Some(at) = context.growing.iter().position(|&relation| relation == premise.relation) else { continue };
             for (kind, pass) in
                 [(PassKind::Level, &mut stratum.level[at]), (PassKind::Forward, &mut stratum.forward[at])]
             {
-                let is_needed = kind == PassKind::Level || product.is_none();
+                let is_needed = share == Share::All || share == Share::Level && kind == PassKind::Level;
                 if let Some(constraints) = strata::pass_constraints(context, trigger, kind).filter(|_| is_needed) {
                     pass.programs
                         .push(self.finish(context, join::draft(context, Start::Released(trigger, kind), constraints)?));
                 }
             }
         }
-        stratum.products.extend(product);
         let backward = join::draft(finished, Start::Conclusion, strata::order_constraints(context));
         let of_one_item = backward.map(|draft| self.finish(finished, draft));
         self.recalls[context.clause.conclusion.relation.0].push(Recall { of_one_item, of_all_items });
@@ -177,7 +215,12 @@ impl Planner {
 
 impl Stratum {
     pub fn is_recursive(&self) -> bool {
-        self.level.iter().chain(&self.forward).any(|pass| !pass.programs.is_empty())
+        self.programs().next().is_some() || self.is_staged && self.arrays.is_some()
+    }
+
+    /// Those that its own items start.
+    pub fn programs(&self) -> impl Iterator<Item = &Program> {
+        self.level.iter().chain(&self.forward).flat_map(|pass| &pass.programs)
     }
 
     fn assign_indexes(&mut self, indexes: &[IndexPlan]) {

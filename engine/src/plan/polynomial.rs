@@ -63,6 +63,11 @@ impl Polynomial {
         (magnitude < 1 << 62).then_some(form)
     }
 
+    /// The same as a form, if it is linear, however large its variables may be.
+    pub fn linear_form(&self) -> Option<Linear> {
+        self.as_linear(&vec![Interval::point(0); self.variables().max().map_or(0, |last| last + 1)])
+    }
+
     /// None if even 128 bits overflow.
     pub fn evaluate(&self, variables: &[i64]) -> Option<i128> {
         self.0.iter().try_fold(0_i128, |sum, (coefficient, factors)| {

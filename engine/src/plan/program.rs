@@ -1,5 +1,6 @@
 //! What the planner hands to a run: for each way a rule can fire, a list of steps and a kernel.
 
+use super::arrays::ArrayId;
 use super::{Address, Application, Constraint, Interval, Linear, Polynomial, Term, Test};
 use crate::spec::{RelationId, RuleId};
 
@@ -76,6 +77,15 @@ pub(crate) struct Match {
     pub binds: Vec<(usize, usize)>,
 }
 
+/// Where an item is in the array that holds its relation. All is over a rule's variables.
+#[derive(Clone, Debug)]
+pub(crate) struct ArrayEntry {
+    pub array: ArrayId,
+    pub columns: Vec<Term>,
+    pub row: Linear,
+    pub lane: Linear,
+}
+
 /// Each step runs the rest of the program once for every way it succeeds.
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
@@ -85,6 +95,7 @@ pub(crate) enum Step {
         relation: RelationId,
         address: Address,
         slot: usize,
+        entry: Option<Box<ArrayEntry>>,
     },
     Absent(Lookup),
     /// Asks a plugin for a fact, which must hold if there is a slot for it, and otherwise must not.

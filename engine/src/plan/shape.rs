@@ -3,6 +3,7 @@
 //! Sizes are rounded, so that sentences share plans. A plan is a function of its shape alone, so results do not
 //! depend on which sentences came before.
 
+use super::affine::Profile;
 use super::{Binding, Interval};
 use crate::facts::{Column, Contents};
 use crate::spec::Type;
@@ -14,11 +15,20 @@ pub(crate) struct Shape {
     pub sorts: Vec<Interval>,
     /// One for each relation.
     pub relations: Vec<Origin>,
+    /// For each relation that is a table.
+    pub profiles: Vec<Option<Profile>>,
     pub kernels: Kernels,
     /// Whether the semiring's product does.
     pub commutes: bool,
+    /// Whether the semiring is ordered.
+    pub ranks: bool,
     pub follows_order: bool,
+    /// False once the facts have contradicted an order that was inferred.
+    pub infers_orders: bool,
+    /// Whether there is a beam.
+    pub prunes: bool,
     pub goal_only: bool,
+    pub value_only: bool,
 }
 
 /// Where a relation's members come from.
@@ -70,7 +80,7 @@ impl Census {
         let range = |(column, kind): (usize, &Column)| {
             let (least, greatest) = if kind.sort().is_some() { (0, 0) } else { table.range(column).into_inner() };
             let low = if least < 0 { !round_up(!least) } else { 0 };
-            Interval { low, high: round_up(greatest) }
+            Interval { low, high: round_up(greatest.max(0)) }
         };
         let rows = if table.rows.len() == 0 { 0 } else { table.rows.len().next_power_of_two() };
         let crowded = (0..table.columns.len()).filter(|&column| is_crowded(table, column)).collect();
@@ -90,7 +100,7 @@ fn is_crowded(table: &Contents, column: usize) -> bool {
 }
 
 /// Rounds up to four significant bits.
-fn round_up(number: i64) -> i64 {
+pub(super) fn round_up(number: i64) -> i64 {
     let step = 1 << (64 - number.leading_zeros()).saturating_sub(4);
     number.checked_add(step - 1).map_or(i64::MAX, |above| above / step * step)
 }
@@ -139,15 +149,19 @@ pub(crate) fn check_sizes(binding: &Binding, facts: &Facts) -> Result<(), Diagno
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kernels {
-    /// An array where enough addresses are in use, and a hash table elsewhere.
+    /// Arrays or joins for each rule, whichever is expected to be faster.
     #[default]
     Auto,
-    /// An array wherever one is of a modest size.
+    /// Arrays wherever they are possible.
     Dense,
-    /// Always a hash table.
+    /// Always joins, and items in a hash table.
     Sparse,
     /// No kernels: every step of a join unpacks its items.
     Interpreted,
     /// No addresses either: items are tuples in a table.
     Tuples,
+    /// Always joins, with items stored as suits them.
+    Joins,
+    /// Like `Dense`, with only the instructions that every processor of this kind has.
+    Portable,
 }

@@ -47,7 +47,7 @@ impl<T: Copy + Default> AddressMap<T> {
         let was_full = !self.array.is_empty() && last_count as u64 * 4 * SPARSEST_ARRAY >= self.domain;
         let largest = match kernels {
             Kernels::Sparse => 0,
-            Kernels::Dense => LARGEST_GUESS,
+            Kernels::Dense | Kernels::Portable => LARGEST_GUESS.min(most_bytes),
             _ if was_full => LARGEST_GUESS.min(most_bytes / 64),
             _ => SMALL_ARRAY.min(most_bytes / 64),
         };

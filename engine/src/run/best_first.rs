@@ -36,9 +36,9 @@ struct Search<'a> {
 
 impl<W: Semiring> Machine<W> {
     /// Whether best-first search gives a stratum the right values. Its seeds have fired.
-    pub fn may_search(&self, engine: &Engine<W>, stratum: &Stratum) -> bool {
+    pub fn may_search(&mut self, engine: &Engine<W>, stratum: &Stratum) -> Result<bool, Stop> {
         if !W::ORDERED {
-            return false;
+            return Ok(false);
         }
         let is_own = |relation: &RelationId| stratum.relations.contains(relation);
         let clauses = || engine.binding.clauses.iter().filter(|clause| is_own(&clause.conclusion.relation));
@@ -46,11 +46,14 @@ impl<W: Semiring> Machine<W> {
             clauses().flat_map(|own| &own.premises[..own.weighted]).map(|own| own.relation).collect();
         weighed.sort_unstable();
         weighed.dedup();
+        for premise in clauses().flat_map(|clause| &clause.premises) {
+            self.list_array(engine, premise.relation)?;
+        }
         let one = W::one().cost();
         let costs: Vec<(f64, f64)> = weighed.into_iter().map(|relation| self.costs(engine, relation)).collect();
         // A `given` item may come after better items that wait on it, unless all are equally good.
         let waits = clauses().flat_map(|own| &own.premises[own.weighted..]).any(|own| is_own(&own.relation));
-        costs.iter().all(|&(least, greatest)| least >= one && (greatest <= one || !waits))
+        Ok(costs.iter().all(|&(least, greatest)| least >= one && (greatest <= one || !waits)))
     }
 
     fn costs(&self, engine: &Engine<W>, relation: RelationId) -> (f64, f64) {
@@ -115,7 +118,7 @@ impl<W: Semiring> Machine<W> {
         let declaration = &system.relations[relation.0];
         row.resize(declaration.columns.len(), 0);
         for Member { address, id } in self.outbox.improved.drain(..) {
-            let credit = match (&heights, &engine.binding.orders[relation.0]) {
+            let credit = match (&heights, &self.plan.orders[relation.0]) {
                 (Some(heights), _) if relation == system.goal => heights.goal_credit,
                 (Some(heights), Some(order)) => {
                     self.store.extents[relation.0].unpack(&self.plan.layouts[relation.0], address, row);

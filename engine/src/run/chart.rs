@@ -1,13 +1,14 @@
 //! What a run has derived, as its caller reads it.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use super::recall::Recollection;
-use super::{Engine, Ledger, Machine, Member, Options, RuleWork, Schedule, Stats};
+use super::{Engine, Machine, Member, Options, RuleWork, Schedule, Stats};
 use crate::limits::Budget;
 use crate::plan::Term;
 use crate::spec::{RelationId, Type};
-use crate::{Derivation, Diagnostic, Facts, Forest, Item, Semiring, Stop, StopReason, Value, forest};
+use crate::{Derivation, Diagnostic, Facts, Forest, Item, Limits, Semiring, Stop, StopReason, Value, forest};
 
 /// The items that a run has derived, with their values. It lasts until its [`Runner`](crate::Runner) runs again.
 pub struct Chart<'r, W: Semiring> {
@@ -15,30 +16,45 @@ pub struct Chart<'r, W: Semiring> {
     machine: &'r mut Machine<W>,
     options: Options,
     stats: Stats,
-    /// The steps that the run took.
+    /// If the arrays have only guessed at their instances, a second run's count of them.
+    recount: Option<OnceLock<Option<Recount>>>,
+    /// The steps that joins took, or would have taken.
     steps: usize,
+}
+
+struct Recount {
+    inferences: u64,
+    by_rule: Vec<u64>,
 }
 
 impl<'r, W: Semiring> Chart<'r, W> {
     pub(crate) fn new(engine: &'r Engine<W>, machine: &'r mut Machine<W>, options: Options) -> Self {
-        let Ledger { inferences, steps, .. } = machine.ledger;
-        Self { engine, stats: Stats { items: machine.store.items() as u64, inferences }, steps, machine, options }
+        let stats = Stats { items: machine.store.items() as u64, inferences: machine.ledger.inferences };
+        let recount = machine.store.arrays.work.is_guessed.then(OnceLock::new);
+        Self { engine, stats, recount, steps: machine.steps_as_joins(), machine, options }
     }
 
     /// The sum of the values of the goal's items; `None` if none is derivable.
     pub fn goal(&self) -> Option<W> {
-        let mut values =
-            self.members(self.goal_relation()).map(|member| &self.machine.store.values[member.id as usize]);
-        let mut sum = values.next()?.clone();
-        values.for_each(|value| sum.plus(value));
-        Some(sum)
+        let mut sum: Option<W> = None;
+        self.for_each_member(self.goal_relation(), &mut |_, value| match &mut sum {
+            Some(sum) => sum.plus(&value),
+            None => sum = Some(value),
+        });
+        sum
     }
 
     /// The items or facts of a relation, sorted; `None` if the system has no such relation.
     pub fn items(&self, relation: &str) -> Option<Vec<(Item, W)>> {
-        let valued = |(item, id): (Item, u32)| (item, self.machine.store.values[id as usize].clone());
         let relations = Some(self.named(relation)).filter(|relations| !relations.is_empty())?;
-        Some(self.sorted(&relations).into_iter().map(valued).collect())
+        let mut items = Vec::new();
+        for relation in relations {
+            self.for_each_member(relation, &mut |row, value| {
+                items.push((self.machine.item_of(self.engine, relation, row), value));
+            });
+        }
+        items.sort_unstable_by(|(left, _), (right, _)| left.cmp(right));
+        Some(items)
     }
 
     /// The `k` best derivations of the goal's items, best first. The semiring must be ordered.
@@ -46,7 +62,9 @@ impl<'r, W: Semiring> Chart<'r, W> {
         if k > 1 && self.machine.stopped_early {
             self.complete()?;
         }
-        self.best_from(&self.roots(&[self.goal_relation()]), k)
+        self.remember()?;
+        let roots = self.roots(&[self.goal_relation()])?;
+        self.best_from(&roots, k)
     }
 
     /// The `k` best derivations of one item; none if it is not derivable.
@@ -57,7 +75,9 @@ impl<'r, W: Semiring> Chart<'r, W> {
         if relation != self.goal_relation() || k > 1 && self.machine.stopped_early {
             self.complete()?;
         }
-        self.best_from(self.find(relation, item).as_slice(), k)
+        self.remember()?;
+        let root = self.find(relation, item);
+        self.best_from(root.as_slice(), k)
     }
 
     /// Every derivation of the goal's items, packed.
@@ -70,20 +90,41 @@ impl<'r, W: Semiring> Chart<'r, W> {
         self.forest_from(&self.named(relation))
     }
 
-    /// The work that the run took.
+    /// The work that the run took. Arrays add up many instances without meeting them, and for some rules it takes a
+    /// second, slower run to count those; it is made when this or [`profile`](Self::profile) is first called.
     pub fn stats(&self) -> Stats {
-        self.stats
+        Stats { inferences: self.recounted().map_or(self.stats.inferences, |recount| recount.inferences), ..self.stats }
     }
 
     /// The work of each rule, or of each copy of a template. Ask before reading derivations, which adds to it.
     pub fn profile(&self) -> Vec<RuleWork> {
-        let rules = self.engine.binding.system.0.rules.iter().zip(&self.machine.ledger.totals);
-        let work = rules.map(|(rule, own)| RuleWork {
-            rule: rule.name.clone(),
-            stats: Stats { items: own.items as u64, inferences: own.inferences },
-            steps: own.steps as u64,
+        let machine = &*self.machine;
+        let work = self.engine.binding.system.0.rules.iter().enumerate().map(|(number, rule)| {
+            let spent = &machine.ledger.totals[number];
+            let inferences = self.recounted().map_or(spent.inferences, |recount| recount.by_rule[number]);
+            RuleWork {
+                rule: rule.name.clone(),
+                stats: Stats { items: spent.items as u64, inferences },
+                steps: spent.steps as u64,
+                ran_on_arrays: machine.plan.choices[number].lanes.is_some(),
+            }
         });
         work.collect()
+    }
+
+    /// None if the first count stands, or the second run is interrupted.
+    fn recounted(&self) -> Option<&Recount> {
+        let recount = || {
+            let mut machine = Machine::new(self.engine, self.machine.plan.clone());
+            machine.counts_by_lane = true;
+            // The first run has shown that it ends.
+            let limits = Limits { timeout: None, max_memory: None, ..self.options.limits };
+            let plan = self.engine.plan(self.facts(), &self.options, true).ok()?;
+            machine.run(self.engine, plan, self.facts(), &self.options, Budget::start(limits)).ok()?;
+            let by_rule = machine.ledger.totals.iter().map(|spent| spent.inferences).collect();
+            Some(Recount { inferences: machine.ledger.inferences, by_rule })
+        };
+        self.recount.as_ref()?.get_or_init(recount).as_ref()
     }
 
     /// The most memory that the run has used, as [`Limits::max_memory`](crate::Limits::max_memory) counts it.
@@ -124,19 +165,33 @@ impl<'r, W: Semiring> Chart<'r, W> {
         members.into_iter().filter(move |member| store.is_finished(member.id) && holds(member))
     }
 
-    fn sorted(&self, relations: &[RelationId]) -> Vec<(Item, u32)> {
-        let item = |relation, member: Member| (self.machine.item_at(self.engine, relation, member.address), member.id);
-        let of = |&relation: &RelationId| self.members(relation).map(move |member| item(relation, member));
-        let mut items: Vec<_> = relations.iter().flat_map(of).collect();
+    /// Gives the columns and the value of each of a relation's members.
+    fn for_each_member(&self, relation: RelationId, each: &mut dyn FnMut(&[i64], W)) {
+        let Machine { store, plan, .. } = &*self.machine;
+        let extent = &store.extents[relation.0];
+        if let Some((home, grid)) = plan.home(relation).filter(|_| extent.is_partial) {
+            return store.arrays.for_each_item(home, grid, each);
+        }
+        let mut row = vec![0; self.engine.binding.system.0.relations[relation.0].columns.len()];
+        for member in self.members(relation) {
+            extent.unpack(&plan.layouts[relation.0], member.address, &mut row);
+            each(&row, store.values[member.id as usize].clone());
+        }
+    }
+
+    /// The ids of some relations' items, in the order of the items.
+    fn roots(&mut self, relations: &[RelationId]) -> Result<Vec<u32>, Stop> {
+        let mut items = Vec::new();
+        for &relation in relations {
+            self.machine.list_array(self.engine, relation)?;
+            let item = |member: Member| (self.machine.item_at(self.engine, relation, member.address), member.id);
+            items.extend(self.members(relation).map(item));
+        }
         items.sort_unstable();
-        items
+        Ok(items.into_iter().map(|(_, id)| id).collect())
     }
 
-    fn roots(&self, relations: &[RelationId]) -> Vec<u32> {
-        self.sorted(relations).into_iter().map(|(_, id)| id).collect()
-    }
-
-    fn find(&self, relation: RelationId, item: &Item) -> Option<u32> {
+    fn find(&mut self, relation: RelationId, item: &Item) -> Option<u32> {
         let (binding, machine) = (&self.engine.binding, &*self.machine);
         let (columns, extent) = (&binding.system.0.relations[relation.0].columns, &machine.store.extents[relation.0]);
         let number = |(kind, value): (&Type, &Value)| match (kind, value) {
@@ -150,25 +205,48 @@ impl<'r, W: Semiring> Chart<'r, W> {
         let id = match &extent.table {
             Some((table, first)) => first + table.rows.find(&row)? as u32,
             None => {
-                let address =
-                    layout.address(row.into_iter().map(Term::Constant).collect()).find(&[], &extent.tuples)?;
-                extent.ids.get(Some(address).filter(|&address| address < layout.domain())?)
+                let address = layout.address(row.iter().copied().map(Term::Constant).collect());
+                let known = address.find(&[], &extent.tuples).filter(|&address| address < layout.domain());
+                match known.map_or(0, |address| extent.ids.get(address)) {
+                    0 if extent.is_partial => {
+                        self.machine.store.copy_item(&self.machine.plan, relation, &row, (&address, &[]))
+                    }
+                    id => id,
+                }
             }
         };
         // A number outside its column's range gives the address of another item.
+        let machine = &*self.machine;
         (id != 0 && machine.store.is_finished(id) && machine.item(self.engine, id) == *item).then_some(id)
     }
 
     /// Derives what a run for the goal alone has left out, within the same limits.
     fn complete(&mut self) -> Result<(), Stop> {
-        if std::mem::take(&mut self.options.goal_only) {
-            // With no goal to stop at, an order is faster than a search.
-            self.options.schedule = self.options.schedule.filter(|&own| own != Schedule::BestFirst);
-            let (facts, budget) = (self.facts().clone(), self.machine.ledger.budget);
-            let plan = self.engine.plan(&facts, &self.options)?;
-            self.machine.run(self.engine, plan, facts, &self.options, budget)?;
-            self.steps = self.machine.ledger.steps;
+        if !std::mem::take(&mut self.options.goal_only) {
+            return Ok(());
         }
+        // With no goal to stop at, an order is faster than a search.
+        self.options.schedule = self.options.schedule.filter(|&schedule| schedule != Schedule::BestFirst);
+        self.run_again()
+    }
+
+    /// Derives again the stages that a run for the goal's value has forgotten.
+    fn remember(&mut self) -> Result<(), Stop> {
+        let plan = &self.machine.plan;
+        let mut homes = plan.catalogue.homes.iter().flatten();
+        if homes.any(|home| plan.catalogue.arrays[home.array.0].grid.window.is_some()) {
+            self.run_again()
+        } else {
+            Ok(())
+        }
+    }
+
+    fn run_again(&mut self) -> Result<(), Stop> {
+        self.options.value_only = false;
+        let facts = self.facts().clone();
+        let plan = self.engine.plan(&facts, &self.options, true)?;
+        self.machine.run(self.engine, plan, &facts, &self.options, self.machine.ledger.budget)?;
+        self.steps = self.machine.steps_as_joins();
         Ok(())
     }
 
@@ -191,7 +269,8 @@ impl<'r, W: Semiring> Chart<'r, W> {
         if self.machine.stopped_early || relations != [self.goal_relation()] {
             self.complete()?;
         }
-        let roots = self.roots(relations);
+        self.remember()?;
+        let roots = self.roots(relations)?;
         let (mut graph, budget) = self.recollection();
         Forest::build(&mut graph, &roots, &budget)
     }

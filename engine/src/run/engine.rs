@@ -1,19 +1,20 @@
 //! A system bound to a grammar's facts: what all runs and threads share.
 
 use std::fmt;
-use std::hash::Hash;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+use super::arrays::Scan;
 use super::batch::{Support, support};
-use super::{Chart, Index, Machine, Options, Pairs, Schedule};
+use super::{Chart, Index, Machine, Options, Schedule};
+use crate::cache::Cache;
 use crate::facts::Contents;
 use crate::limits::Budget;
+use crate::plan::affine::Profile;
+use crate::plan::arrays::{Densities, Geometry, ScanPlan};
 use crate::plan::{
-    Binding, Census, Coefficients, IndexPlan, Origin, Plan, Projection, Shape, align_ranges, check_sizes, sort_ranges,
+    Binding, Census, IndexPlan, Origin, Plan, Projection, Shape, align_ranges, check_sizes, sort_ranges,
 };
-use crate::spec::Relation;
+use crate::spec::{Relation, RelationId};
 use crate::{Diagnostic, Facts, Kernels, Semiring, Stop, StopReason, System};
 
 /// A deduction system, a semiring, and the facts that all its runs have in common, such as a grammar's.
@@ -29,13 +30,15 @@ pub struct Engine<W: Semiring> {
     plans: Cache<Shape, Result<Arc<Plan>, Diagnostic>>,
     pub(crate) indexes: Cache<(IndexPlan, Kernels), Arc<Index<W>>>,
     supports: Cache<Projection, Support>,
-    pairs: Cache<Coefficients, Arc<Pairs<W>>>,
+    densities: Cache<Geometry, Arc<Densities>>,
+    pub(crate) scans: Cache<ScanPlan, Arc<Scan>>,
 }
 
 pub(crate) struct SharedTable {
     pub contents: Arc<Contents>,
     pub first_id: u32,
     census: Census,
+    profile: Profile,
     /// The least and the greatest cost of a fact.
     pub costs: (f64, f64),
 }
@@ -62,6 +65,7 @@ impl<W: Semiring> Engine<W> {
                 contents: contents.clone(),
                 first_id: first as u32,
                 census: Census::thorough(contents),
+                profile: Profile::exact(contents),
                 costs: cost_range(&values[first..]),
             }));
         }
@@ -74,7 +78,8 @@ impl<W: Semiring> Engine<W> {
             plans: Cache::new(),
             indexes: Cache::new(),
             supports: Cache::new(),
-            pairs: Cache::new(),
+            densities: Cache::new(),
+            scans: Cache::new(),
         })
     }
 
@@ -88,7 +93,8 @@ impl<W: Semiring> Engine<W> {
         Runner { engine: self, machine: None }
     }
 
-    pub(crate) fn plan(&self, facts: &Facts, options: &Options) -> Result<Arc<Plan>, Stop> {
+    /// `infers_orders` lets joins follow an order that has not been proved.
+    pub(crate) fn plan(&self, facts: &Facts, options: &Options, infers_orders: bool) -> Result<Arc<Plan>, Stop> {
         let unusable = |diagnostic| Stop::new(StopReason::Input, diagnostic);
         if !facts.extends(&self.facts) {
             let help = "start each run's facts from a clone of `Engine::facts`, and keep the columns of its relations";
@@ -116,35 +122,55 @@ impl<W: Semiring> Engine<W> {
                 .iter_mut()
                 .filter_map(|origin| if let Origin::Own(census) = origin { Some(census) } else { None }),
         );
+        let profile = |(relation, origin): (usize, &Origin)| match origin {
+            Origin::Shared(_) => self.shared[relation].as_ref().map(|shared| shared.profile.clone()),
+            Origin::Own(_) => {
+                let table = &facts.tables[self.binding.tables[relation]?.0];
+                // One fact that a recursion reads is a constant of its loops, and worth a plan for each value.
+                let is_constant = table.len() == 1 && self.binding.is_read_in_recursion(RelationId(relation));
+                Some(if is_constant { Profile::exact(table) } else { Profile::exact(table).rounded() })
+            }
+            Origin::Derived | Origin::Computed => None,
+        };
         let shape = Shape {
+            profiles: relations.iter().enumerate().map(profile).collect(),
             sorts: sort_ranges(&self.binding, &self.facts, facts)
                 .map_err(|hint| Stop::new(StopReason::WrongHint, hint))?,
             relations,
             kernels: options.kernels,
             commutes: W::COMMUTATIVE,
             follows_order: matches!(options.schedule, None | Some(Schedule::Staged)),
+            ranks: W::ORDERED,
+            infers_orders,
+            prunes: options.beam.is_some() && self.may_prune(),
             goal_only: options.goal_only,
+            value_only: options.value_only,
         };
-        self.plans.get(&shape, || Plan::new(&self.binding, shape.clone()).map(Arc::new)).map_err(unusable)
+        let densities = |geometry: &Geometry| self.densities(geometry);
+        self.plans.get(&shape, || Plan::new(&self.binding, shape.clone(), &densities).map(Arc::new)).map_err(unusable)
+    }
+
+    fn densities(&self, geometry: &Geometry) -> Arc<Densities> {
+        let contents = |(shared, &is_shared): (&'_ Option<SharedTable>, &bool)| {
+            shared.as_ref().filter(|_| is_shared).map(|it| it.contents.clone())
+        };
+        self.densities.get(geometry, || {
+            let tables: Vec<_> = self.shared.iter().zip(&geometry.is_shared).map(contents).collect();
+            Arc::new(Densities::estimate(&self.binding, geometry, &Vec::from_iter(tables.iter().map(Option::as_deref))))
+        })
     }
 
     pub(crate) fn support(&self, projection: &Projection, table: &Contents) -> Support {
         self.supports.get(projection, || support(table, projection))
-    }
-
-    pub(crate) fn pairs(&self, columns: Coefficients) -> Option<Arc<Pairs<W>>> {
-        let table = self.shared[columns.relation.0].as_ref()?;
-        let values = &self.values[table.first_id as usize..];
-        Some(self.pairs.get(&columns, || Arc::new(Pairs::new(&table.contents, values, columns))))
     }
 }
 
 impl<W: Semiring> Runner<'_, W> {
     /// Derives what follows from `facts`, which extend a clone of [`Engine::facts`].
     pub fn run(&mut self, facts: Facts, options: &Options) -> Result<Chart<'_, W>, Stop> {
-        let plan = self.engine.plan(&facts, options)?;
+        let plan = self.engine.plan(&facts, options, true)?;
         let machine = self.machine.get_or_insert_with(|| Machine::new(self.engine, plan.clone()));
-        machine.run(self.engine, plan, facts, options, Budget::start(options.limits))?;
+        machine.run(self.engine, plan, &facts, options, Budget::start(options.limits))?;
         Ok(Chart::new(self.engine, machine, *options))
     }
 }
@@ -199,28 +225,4 @@ pub(crate) fn cost_range<'a, W: Semiring>(values: impl IntoIterator<Item = &'a W
         greatest = if cost > greatest { cost } else { greatest };
     }
     (least, greatest)
-}
-
-/// Makes each value once, however many threads ask for it.
-pub(crate) struct Cache<K, V>(Mutex<FxHashMap<K, Arc<OnceLock<V>>>>);
-
-impl<K: Clone + Eq + Hash, V: Clone> Cache<K, V> {
-    /// The cache starts afresh at this size, so that a long batch of unlike inputs does not fill the memory.
-    const CAPACITY: usize = 512;
-
-    fn new() -> Self {
-        Self(Mutex::default())
-    }
-
-    pub fn get(&self, key: &K, make: impl FnOnce() -> V) -> V {
-        let mut cells = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let cell = cells.get(key).cloned().unwrap_or_else(|| {
-            if cells.len() == Self::CAPACITY {
-                cells.clear();
-            }
-            cells.entry(key.clone()).or_default().clone()
-        });
-        drop(cells);
-        cell.get_or_init(make).clone()
-    }
 }

@@ -6,8 +6,9 @@ use smallvec::{SmallVec, smallvec};
 
 use super::kernels::{Improve, Progress, Record, Scan, Sink, Sum};
 use super::{Batch, Delivery, Entry, Extent, IndexSlot, Ledger, Outbox, Store};
-use crate::plan::{Address, Binding, Clause, Ending, Kernel, Match, Plan, Program, Step};
-use crate::spec::Rule;
+use crate::plan::arrays::ArrayId;
+use crate::plan::{Address, Binding, Clause, Ending, Kernel, Linear, Match, Plan, Program, Step, tuple};
+use crate::spec::{RelationId, Rule};
 use crate::{Diagnostic, Semiring, Stop, StopReason};
 
 /// Why a program ended early.
@@ -23,6 +24,15 @@ impl From<Stop> for Halt {
     fn from(stop: Stop) -> Self {
         Self::Stop(stop)
     }
+}
+
+/// Where to look for the item that follows a range. Each pair is a number at the value 0, and its stride.
+#[derive(Clone, Copy)]
+enum Probe {
+    Nothing,
+    Ids(RelationId, (i64, i64)),
+    /// With the row and the lane.
+    Array(ArrayId, (i64, i64), (i64, i64)),
 }
 
 pub(crate) struct Firing<'a, W: Semiring> {
@@ -124,9 +134,20 @@ impl<'a, W: Semiring> Firing<'a, W> {
                 }
                 false
             }
-            Step::Probe { relation, address, slot } => {
-                let Extent { ids, tuples, .. } = &self.store.extents[relation.0];
+            Step::Probe { relation, address, slot, entry } => {
+                let Extent { ids, tuples, is_partial, .. } = &self.store.extents[relation.0];
                 self.premises[*slot] = address.find(self.variables, tuples).map_or(0, |address| ids.get(address));
+                if let Some(entry) = entry.as_ref().filter(|_| self.premises[*slot] == 0 && *is_partial)
+                    && self.store.arrays.may_have(
+                        entry.array,
+                        entry.row.evaluate(self.variables),
+                        entry.lane.evaluate(self.variables),
+                    )
+                {
+                    let columns = tuple(&entry.columns, self.variables);
+                    self.premises[*slot] =
+                        self.store.copy_item(self.plan, *relation, &columns, (address, self.variables));
+                }
                 self.premises[*slot] != 0 && self.store.is_finished(self.premises[*slot])
             }
             Step::Absent(lookup) => self.indexes[lookup.index].get().find(&lookup.key, self.variables).is_empty(),
@@ -169,17 +190,27 @@ impl<'a, W: Semiring> Firing<'a, W> {
     #[inline(never)]
     fn range(&mut self, variable: usize, values: RangeInclusive<i64>, rest: &'a [Step]) -> Result<(), Halt> {
         self.variables[variable] = 0;
+        let line = |form: &Linear| (form.evaluate(self.variables), form.coefficient(variable));
+        let along = |(start, stride): (i64, i64), value: i64| start.wrapping_add(value.wrapping_mul(stride));
         let probe = match rest.first() {
-            Some(Step::Probe { relation, address: Address::Packed(form), .. }) => {
-                Some((relation.0, form.evaluate(self.variables), form.coefficient(variable)))
+            Some(Step::Probe { relation, entry: Some(entry), .. }) if self.store.extents[relation.0].is_partial => {
+                Probe::Array(entry.array, line(&entry.row), line(&entry.lane))
             }
-            _ => None,
+            Some(Step::Probe { relation, address: Address::Packed(form), .. }) => Probe::Ids(*relation, line(form)),
+            _ => Probe::Nothing,
         };
         for value in values {
             self.ledger.steps += 1;
-            if probe.is_none_or(|(relation, start, stride)| {
-                self.store.extents[relation].ids.get(start.wrapping_add(value.wrapping_mul(stride)) as u64) != 0
-            }) {
+            let may_hold = match probe {
+                Probe::Array(array, row, lane) => {
+                    self.store.arrays.may_have(array, along(row, value), along(lane, value))
+                }
+                Probe::Ids(relation, address) => {
+                    self.store.extents[relation.0].ids.get(along(address, value) as u64) != 0
+                }
+                Probe::Nothing => true,
+            };
+            if may_hold {
                 self.variables[variable] = value;
                 self.proceed(rest)?;
             }
@@ -305,7 +336,8 @@ impl<'a, W: Semiring> Firing<'a, W> {
         self.settle()?;
         let indexes: usize = self.indexes.iter().map(IndexSlot::bytes).sum();
         let bytes = self.held + self.store.bytes() + indexes + self.outbox.bytes();
-        self.ledger.check(&self.binding.system, self.store.items(), bytes)?;
+        let (held_items, array_items) = self.store.item_counts();
+        self.ledger.check(&self.binding.system, held_items, array_items, bytes)?;
         if self.ledger.steps > self.last_step { Err(Halt::Spent) } else { Ok(()) }
     }
 }

@@ -50,13 +50,15 @@ impl Ledger {
         for account in [&mut self.recent[rule.0], &mut self.totals[rule.0]] {
             account.items += items - self.booked.items;
             account.steps += self.steps - self.booked.steps;
-            account.inferences += self.inferences - self.booked.inferences;
+            account.inferences += self.inferences.saturating_sub(self.booked.inferences);
         }
         self.booked = Spending { items, steps: self.steps, inferences: self.inferences };
     }
 
-    pub fn check(&mut self, system: &System, items: usize, bytes: usize) -> Result<(), Stop> {
-        let most_items = self.budget.limits.max_items.unwrap_or(MOST_ITEMS).min(MOST_ITEMS);
+    /// `held_items` have ids, and `array_items` have none.
+    pub fn check(&mut self, system: &System, held_items: usize, array_items: usize, bytes: usize) -> Result<(), Stop> {
+        let items = held_items + array_items;
+        let most_items = self.budget.limits.max_items.unwrap_or(u64::MAX).min(MOST_ITEMS + array_items as u64);
         let room = most_items.saturating_sub(items as u64) as usize;
         self.next_check = self.steps + super::kernels::STRIDE.min(room.max(64));
         if self.steps > self.next_fading {

@@ -4,15 +4,35 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::arrays::{Instructions, Manner, Setback};
 use super::batch::{BATCH, Support, support};
 use super::engine::lift_table;
 use super::firing::{Firing, Halt};
-use super::{Batch, Delivery, Diagonals, Engine, Index, IndexSlot, Ledger, Options, Outbox, Schedule, Store};
+use super::{Batch, Delivery, Engine, Index, IndexSlot, Ledger, Options, Outbox, Schedule, Store};
 use crate::facts::Rows;
 use crate::limits::Budget;
 use crate::plan::{Origin, Pass, Plan, Program, Projection, Selection, Stratum, Timing};
 use crate::spec::RelationId;
-use crate::{Facts, Limits, Semiring, Stop, StopReason};
+use crate::{Facts, Kernels, Limits, Semiring, Stop, StopReason};
+
+/// Why a run cannot go on as it was planned.
+enum Retreat {
+    Stop(Stop),
+    /// A value does not fit a plain float.
+    ToExactValues,
+    /// The chart is too sparse for arrays.
+    ToJoins,
+    /// Best-first search is unsound here, and the order that it set aside is faster than no order.
+    ToStages,
+    /// The facts contradict an order that nobody promised.
+    FromInferredOrder,
+}
+
+impl From<Stop> for Retreat {
+    fn from(stop: Stop) -> Self {
+        Self::Stop(stop)
+    }
+}
 
 pub(crate) struct Machine<W: Semiring> {
     pub plan: Arc<Plan>,
@@ -29,8 +49,8 @@ pub(crate) struct Machine<W: Semiring> {
     pub held: usize,
     /// The step after which a program gives up.
     pub last_step: usize,
-    /// One for each product of the stratum at hand, and perhaps more, kept for their memory.
-    pub diagonals: Vec<Diagonals<W>>,
+    /// Whether the arrays count their instances lane by lane.
+    pub counts_by_lane: bool,
     indexes: Vec<IndexSlot<W>>,
     supports: FxHashMap<Projection, Support>,
     chosen: Vec<u32>,
@@ -51,7 +71,7 @@ impl<W: Semiring> Machine<W> {
             has_dropped: false,
             held: 0,
             last_step: usize::MAX,
-            diagonals: Vec::new(),
+            counts_by_lane: false,
             indexes: Vec::new(),
             supports: FxHashMap::default(),
             chosen: Vec::new(),
@@ -60,31 +80,34 @@ impl<W: Semiring> Machine<W> {
         }
     }
 
+    /// Derives all that follows from the facts. Where a fast way proves unfit for them, it starts again on a safer one.
     pub fn run(
         &mut self,
         engine: &Engine<W>,
-        plan: Arc<Plan>,
-        facts: Facts,
+        mut plan: Arc<Plan>,
+        facts: &Facts,
         options: &Options,
         budget: Budget,
     ) -> Result<(), Stop> {
-        self.ledger = Ledger::new(budget, engine.binding.clauses.len());
-        self.load(engine, plan.clone(), facts)?;
-        for stratum in &plan.strata {
-            let schedule = match self.derive(engine, stratum, options) {
-                Ok(true) => continue,
-                Ok(false) => None,
-                Err(stop)
-                    if stop.reason() == StopReason::WrongHint && engine.binding.infers_orders && stratum.is_staged =>
-                {
-                    Some(Schedule::General)
-                }
-                Err(stop) => return Err(stop),
-            };
-            let (facts, options) = (self.store.facts.clone(), Options { schedule, ..*options });
-            return self.run(engine, engine.plan(&facts, &options)?, facts, &options, budget);
+        let mut options = *options;
+        let instructions =
+            if options.kernels == Kernels::Portable { Instructions::PORTABLE } else { Instructions::best() };
+        let mut manner = Manner { instructions, is_exact: false, counts_by_lane: self.counts_by_lane };
+        let mut infers_orders = true;
+        loop {
+            self.ledger = Ledger::new(budget, engine.binding.clauses.len());
+            self.load(engine, plan.clone(), facts.clone())?;
+            self.store.arrays.reset(&plan.catalogue, manner);
+            match plan.strata.iter().try_for_each(|stratum| self.derive(engine, stratum, &options)) {
+                Ok(()) => return Ok(()),
+                Err(Retreat::Stop(stop)) => return Err(stop),
+                Err(Retreat::ToExactValues) => manner.is_exact = true,
+                Err(Retreat::ToJoins) => options.kernels = Kernels::Joins,
+                Err(Retreat::ToStages) => options.schedule = None,
+                Err(Retreat::FromInferredOrder) => infers_orders = false,
+            }
+            plan = engine.plan(facts, &options, infers_orders)?;
         }
-        Ok(())
     }
 
     fn load(&mut self, engine: &Engine<W>, plan: Arc<Plan>, facts: Facts) -> Result<(), Stop> {
@@ -105,6 +128,7 @@ impl<W: Semiring> Machine<W> {
             extent.ids.reset(plan.layouts[at].domain(), plan.shape.kernels, extent.members.len(), most_bytes);
             extent.members.clear();
             extent.answers.clear();
+            extent.is_partial = false;
             extent.tuples = Rows::new(relation.columns.len());
         }
         (store.stored, store.facts) = (store.values.len(), facts);
@@ -117,31 +141,67 @@ impl<W: Semiring> Machine<W> {
         Ok(())
     }
 
-    /// False if an order was set aside for a search that proves unsound: the run had better start again with it.
-    fn derive(&mut self, engine: &Engine<W>, stratum: &Stratum, options: &Options) -> Result<bool, Stop> {
+    fn derive(&mut self, engine: &Engine<W>, stratum: &Stratum, options: &Options) -> Result<(), Retreat> {
         self.ledger.begin_stratum();
         self.outbox.reset(engine.binding.clauses.len());
         for seed in &stratum.seeds {
             self.fire_for_all(engine, seed, Delivery::Sum)?;
         }
-        let has_order = |relation: &RelationId| engine.binding.orders[relation.0].is_some();
-        if !stratum.is_recursive() {
+        for program in stratum.programs() {
+            self.list_arrays_for(engine, program)?;
+        }
+        let has_order = |relation: &RelationId| self.plan.orders[relation.0].is_some();
+        let has_order = stratum.relations.iter().any(has_order);
+        let derived = if let Some(stages) = stratum.arrays.as_ref().filter(|stages| !stages.is_mixed) {
+            self.schedules.extend(stratum.is_staged.then_some(Schedule::Staged));
+            self.derive_on_arrays(engine, stages)
+        } else if !stratum.is_recursive() {
             for relation in &stratum.relations {
                 let ids: Vec<u32> = self.store.extents[relation.0].members.iter().map(|member| member.id).collect();
                 self.store.finish(ids);
             }
-        } else if !stratum.is_staged && options.schedule != Some(Schedule::General) && self.may_search(engine, stratum)
+            Ok(())
+        } else if !stratum.is_staged
+            && options.schedule != Some(Schedule::General)
+            && self.may_search(engine, stratum)?
         {
             self.schedules.push(Schedule::BestFirst);
-            self.search(engine, stratum)?;
-        } else if options.schedule == Some(Schedule::BestFirst) && stratum.relations.iter().any(has_order) {
-            return Ok(false);
+            self.search(engine, stratum).map_err(Setback::Stop)
+        } else if options.schedule == Some(Schedule::BestFirst) && has_order {
+            return Err(Retreat::ToStages);
         } else {
             self.schedules.push(if stratum.is_staged { Schedule::Staged } else { Schedule::General });
-            self.derive_in_stages(engine, stratum, options.beam.filter(|_| stratum.is_staged && engine.may_prune()))?;
-        }
+            self.derive_in_stages(engine, stratum, options.beam.filter(|_| stratum.is_staged && engine.may_prune()))
+        };
+        derived.map_err(|setback| self.retreat_from(engine, stratum, setback))?;
         self.held = 0;
-        self.check(engine).map(|()| true)
+        Ok(self.check(engine)?)
+    }
+
+    fn retreat_from(&self, engine: &Engine<W>, stratum: &Stratum, setback: Setback) -> Retreat {
+        let stop = match setback {
+            Setback::LostRange => return Retreat::ToExactValues,
+            Setback::Unsuited => return Retreat::ToJoins,
+            Setback::Stop(stop) => stop,
+        };
+        let is_hinted = engine.binding.system.0.relations[stratum.relations[0].0].order.is_some();
+        // Joins keep several times as much for an item, but nothing for one that is absent.
+        let may_fit_joins = self.store.items() * (size_of::<W>() + 32) < self.ledger.budget.bytes_left(0);
+        match stop.reason() {
+            StopReason::WrongHint if stratum.is_staged && !is_hinted && self.plan.shape.infers_orders => {
+                Retreat::FromInferredOrder
+            }
+            StopReason::Memory if stratum.arrays.is_some() && may_fit_joins => Retreat::ToJoins,
+            _ => Retreat::Stop(stop),
+        }
+    }
+
+    /// The steps that the run has taken, with one for each instance that arrays have added up.
+    pub fn steps_as_joins(&self) -> usize {
+        self.ledger
+            .steps
+            .saturating_add(self.store.arrays.work.instances.try_into().unwrap_or(usize::MAX))
+            .min(usize::MAX / 4)
     }
 
     pub fn bytes(&self) -> usize {
@@ -150,7 +210,8 @@ impl<W: Semiring> Machine<W> {
 
     pub fn check(&mut self, engine: &Engine<W>) -> Result<(), Stop> {
         let bytes = self.bytes();
-        self.ledger.check(&engine.binding.system, self.store.items(), bytes)
+        let (held_items, array_items) = self.store.item_counts();
+        self.ledger.check(&engine.binding.system, held_items, array_items, bytes)
     }
 
     pub fn unpack(&self, engine: &Engine<W>, relation: RelationId, batch: &mut Batch) {
@@ -275,6 +336,10 @@ impl<W: Semiring> Machine<W> {
 
     /// Runs a program over finished relations.
     pub fn fire_for_all(&mut self, engine: &Engine<W>, program: &Program, delivery: Delivery) -> Result<(), Stop> {
+        self.list_arrays_for(engine, program)?;
+        if let Some((selection, _)) = &program.trigger {
+            self.list_array(engine, selection.relation)?;
+        }
         let fire = |machine: &mut Self, batch: &Batch| machine.fire_chosen(engine, program, batch, delivery);
         let fired = match &program.trigger {
             _ if !self.can_fire(engine, program) => Ok(()),

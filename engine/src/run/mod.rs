@@ -1,19 +1,21 @@
 //! From a plan and facts to a chart.
 
 mod address_map;
+mod arrays;
 mod asking;
 mod batch;
 mod beam;
 mod best_first;
 mod chart;
-mod diagonals;
 mod engine;
+mod exchange;
 mod firing;
 mod heights;
 mod index;
 mod kernels;
 mod ledger;
 mod machine;
+mod on_arrays;
 mod options;
 mod outbox;
 #[cfg(debug_assertions)]
@@ -25,7 +27,6 @@ mod store;
 use address_map::AddressMap;
 use batch::Batch;
 pub use chart::Chart;
-use diagonals::{Diagonals, Pairs};
 pub use engine::{Engine, Runner};
 use index::{Entry, Index, IndexSlot};
 use ledger::Ledger;

@@ -10,6 +10,9 @@ pub struct Options {
     pub limits: Limits,
     /// Lets the run skip what the goal's value does not need. Other items may then be missing from the chart.
     pub goal_only: bool,
+    /// Says that only the goal's value will be read, so that the run may forget each stage once no rule needs it. Other
+    /// items may then be missing from the chart, and asking it for a derivation takes a second run.
+    pub value_only: bool,
     /// The schedule to use wherever it is sound. By default, the first of [`Schedule`]'s that is.
     pub schedule: Option<Schedule>,
     /// How items are stored and joined.
@@ -51,4 +54,6 @@ pub struct RuleWork {
     pub stats: Stats,
     /// The premises that it looked at, in vain or not: a measure of its time.
     pub steps: u64,
+    /// Whether it ran as loops over arrays, and not as joins.
+    pub ran_on_arrays: bool,
 }

@@ -84,6 +84,7 @@ impl<'a, W: Semiring> Recollection<'a, W> {
     fn backward(&mut self, recall: &Recall) -> Result<bool, Stop> {
         let (machine, allowance) = (&mut *self.machine, &mut self.allowances[recall.of_all_items.rule.0]);
         let Some(program) = recall.of_one_item.as_ref().filter(|_| *allowance > 0) else { return Ok(false) };
+        machine.list_arrays_for(self.engine, program)?;
         machine.outbox.instances.clear();
         machine.last_step = machine.ledger.steps + *allowance;
         let fired = machine.fire(self.engine, program, &self.batch, Delivery::Collect);
@@ -181,7 +182,12 @@ impl<W: Semiring> Machine<W> {
         let columns = &engine.binding.system.0.relations[relation.0].columns;
         let mut row = vec![0; columns.len()];
         self.store.extents[relation.0].unpack(&self.plan.layouts[relation.0], address, &mut row);
-        let value = |(&kind, number)| self.store.facts.value(engine.binding.column(kind), number);
+        self.item_of(engine, relation, &row)
+    }
+
+    pub fn item_of(&self, engine: &Engine<W>, relation: RelationId, row: &[i64]) -> Item {
+        let columns = &engine.binding.system.0.relations[relation.0].columns;
+        let value = |(&kind, &number)| self.store.facts.value(engine.binding.column(kind), number);
         Item {
             relation: engine.binding.names[relation.0].clone(),
             arguments: columns.iter().zip(row).map(value).collect(),

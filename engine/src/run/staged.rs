@@ -9,9 +9,10 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
+use super::arrays::Setback;
 use super::batch::BATCH;
 use super::firing::Halt;
-use super::{Batch, Delivery, Diagonals, Engine, Machine, Member};
+use super::{Batch, Delivery, Engine, Machine, Member};
 use crate::plan::{Interval, Program, Stratum};
 use crate::spec::{Order, RelationId, RuleId};
 use crate::{Diagnostic, Semiring, Stop, StopReason};
@@ -31,13 +32,11 @@ struct Agenda {
     /// How many of each relation's members have been given a stage.
     filed: Vec<usize>,
     count: usize,
-    /// The bytes of the stratum's diagonals.
-    diagonals: usize,
     row: Vec<i64>,
 }
 
 #[inline]
-fn stage_of(order: &Order, row: &[i64]) -> i128 {
+pub(super) fn stage_of(order: &Order, row: &[i64]) -> i128 {
     let terms =
         order.coefficients.iter().zip(row).map(|(&coefficient, &cell)| i128::from(coefficient) * i128::from(cell));
     terms.fold(order.constant.into(), i128::saturating_add)
@@ -59,7 +58,7 @@ impl Agenda {
     ) -> Result<(), Halt> {
         let relation = stratum.relations[at].0;
         let (extent, declaration) = (&machine.store.extents[relation], &engine.binding.system.0.relations[relation]);
-        let order = engine.binding.orders[relation].as_ref().filter(|_| stratum.is_staged);
+        let order = machine.plan.orders[relation].as_ref().filter(|_| stratum.is_staged);
         self.row.resize(declaration.columns.len(), 0);
         let layout = &machine.plan.layouts[relation];
         let new = &extent.members[self.filed[at]..];
@@ -80,8 +79,7 @@ impl Agenda {
             if members.len() == 1 { lists[at].push(member) } else { lists[at].extend_from_slice(members) }
         }
         self.count += extent.members.len() - std::mem::replace(&mut self.filed[at], extent.members.len());
-        machine.held =
-            self.diagonals + 2 * size_of::<Member>() * self.count + self.waiting.len() * (128 + 24 * self.filed.len());
+        machine.held = 2 * size_of::<Member>() * self.count + self.waiting.len() * (128 + 24 * self.filed.len());
         Ok(())
     }
 
@@ -96,7 +94,12 @@ impl Agenda {
 }
 
 impl<W: Semiring> Machine<W> {
-    pub fn derive_in_stages(&mut self, engine: &Engine<W>, stratum: &Stratum, beam: Option<f64>) -> Result<(), Stop> {
+    pub fn derive_in_stages(
+        &mut self,
+        engine: &Engine<W>,
+        stratum: &Stratum,
+        beam: Option<f64>,
+    ) -> Result<(), Setback> {
         let relations = stratum.relations.len();
         let mut agenda = Agenda {
             waiting: FxHashMap::default(),
@@ -106,7 +109,6 @@ impl<W: Semiring> Machine<W> {
             spare: Vec::new(),
             filed: vec![0; relations],
             count: 0,
-            diagonals: 0,
             row: Vec::new(),
         };
         for at in 0..relations {
@@ -114,12 +116,16 @@ impl<W: Semiring> Machine<W> {
             let _ = agenda.file(engine, self, stratum, at, None);
         }
         let (mut batch, mut released) = (Batch::default(), vec![0; relations]);
-        self.diagonals.resize_with(self.diagonals.len().max(stratum.products.len()), Diagonals::new);
-        self.diagonals.iter_mut().zip(&stratum.products).for_each(|(own, product)| own.reset(engine, product));
-        while let Some(stage) = agenda.next_stage() {
+        if let Some(stages) = &stratum.arrays {
+            self.prepare_arrays(engine, stages)?;
+        }
+        let mut next_on_arrays = i64::MIN;
+        loop {
+            self.run_arrays_ahead(engine, stratum, &mut agenda, &mut next_on_arrays)?;
+            let Some(stage) = agenda.next_stage() else { return Ok(()) };
             // Neighbouring items read and write the same few lines of the cache.
             for (list, pass) in agenda.lists.iter_mut().zip(&stratum.forward) {
-                if stratum.products.is_empty() || !pass.programs.is_empty() {
+                if stratum.arrays.is_none() || !pass.programs.is_empty() {
                     list.sort_unstable_by_key(|member| member.address);
                 }
             }
@@ -130,10 +136,8 @@ impl<W: Semiring> Machine<W> {
             }
             for delivery in [Delivery::Solve, Delivery::Sum] {
                 let passes = if delivery == Delivery::Solve { &stratum.level } else { &stratum.forward };
-                let multiplies = delivery == Delivery::Sum && stage > 0 && !stratum.products.is_empty();
                 let is_idle = |at: usize| {
-                    !multiplies
-                        && passes[at].programs.is_empty()
+                    passes[at].programs.is_empty()
                         && passes[at].indexes_before.is_empty()
                         && passes[at].indexes_after.is_empty()
                 };
@@ -143,9 +147,6 @@ impl<W: Semiring> Machine<W> {
                     batch.members.extend(agenda.lists[at][released[at]..].iter().take(BATCH));
                     released[at] += batch.members.len();
                     self.unpack(engine, stratum.relations[at], &mut batch);
-                    for (own, product) in self.diagonals.iter_mut().zip(&stratum.products).filter(|_| multiplies) {
-                        own.enter(product, stratum.relations[at], &batch, stage as usize, &self.store.values);
-                    }
                     self.release(engine, &passes[at], &batch, stage, delivery, |machine, program: &Program| {
                         let concluded = engine.binding.clauses[program.rule.0].conclusion.relation;
                         let at = place_of(stratum, concluded);
@@ -156,31 +157,29 @@ impl<W: Semiring> Machine<W> {
                     self.solve(engine, &agenda.lists)?;
                 }
             }
-            self.multiply(engine, stratum, &mut agenda, stage)?;
+            if let Some(stages) = &stratum.arrays {
+                self.hand_to_arrays(engine, stages, (&stratum.relations, &agenda.lists), stage)?;
+            }
         }
-        Ok(())
     }
 
-    /// Lets the products conclude each width after `stage`, up to the first that has any item.
-    fn multiply(&mut self, engine: &Engine<W>, stratum: &Stratum, agenda: &mut Agenda, stage: i64) -> Result<(), Stop> {
-        let diagonals = || self.diagonals.iter().zip(&stratum.products);
-        let reach = diagonals().map(|(own, product)| own.reach(product)).max().unwrap_or(0);
-        agenda.diagonals = diagonals().map(|(own, _)| own.bytes()).sum();
-        for width in (stage.max(0) as usize).saturating_add(1)..=reach {
-            for (number, product) in stratum.products.iter().enumerate().filter(|(_, own)| width < own.positions) {
-                let work = self.diagonals[number].conclude(product, width, &mut self.store);
-                self.ledger.inferences += work.inferences;
-                self.ledger.steps += work.steps;
-                self.ledger.book(product.rule, self.store.items());
-                if let Some(at) = place_of(stratum, product.conclusion.relation) {
-                    // The stage is still to come.
-                    let _ = agenda.file(engine, self, stratum, at, Some(width as i128));
-                }
-                self.check(engine)?;
+    /// Lets the arrays conclude each stage from `next` on, up to the first that has any item.
+    fn run_arrays_ahead(
+        &mut self,
+        engine: &Engine<W>,
+        stratum: &Stratum,
+        agenda: &mut Agenda,
+        next: &mut i64,
+    ) -> Result<(), Setback> {
+        let Some(stages) = &stratum.arrays else { return Ok(()) };
+        *next = stages.stages.low.max(*next);
+        while *next <= stages.stages.high && agenda.stages.peek().is_none_or(|first| i128::from(*next) <= first.0) {
+            self.conclude_on_arrays(engine, stages, *next)?;
+            for at in 0..stratum.relations.len() {
+                // The stage is still to come.
+                let _ = agenda.file(engine, self, stratum, at, Some((*next).into()));
             }
-            if agenda.waiting.contains_key(&(width as i128)) {
-                break;
-            }
+            *next += 1;
         }
         Ok(())
     }

@@ -7,10 +7,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::AddressMap;
+use super::arrays::Arrays;
 use crate::facts::{Contents, Rows};
 use crate::plan::Layout;
 use crate::spec::RelationId;
-use crate::{Facts, Semiring};
+use crate::{Facts, Kernels, Semiring};
 
 #[derive(Clone, Copy, Debug)]
 #[repr(C, packed(4))]
@@ -30,6 +31,8 @@ pub(crate) struct Extent {
     pub tuples: Rows,
     /// The plugin's answer for each of a computed relation's members.
     pub answers: Vec<Option<f64>>,
+    /// Whether an array holds the items, and `members` has only those that have been asked for.
+    pub is_partial: bool,
 }
 
 impl Extent {
@@ -45,6 +48,12 @@ impl Extent {
             }
             None => members.extend_from_slice(&self.members[ordinals]),
         }
+    }
+
+    pub fn forget_members(&mut self, layout: &Layout, kernels: Kernels) {
+        self.ids.reset(layout.domain(), kernels, self.members.len(), 0);
+        self.members.clear();
+        self.tuples.clear();
     }
 
     pub fn address_of(&self, id: u32) -> Option<u64> {
@@ -78,8 +87,12 @@ pub(crate) struct Store<W> {
     pub stored: usize,
     /// How many facts a plugin was asked for.
     pub computed: usize,
+    pub arrays: Arrays<W>,
+    /// How many items only the arrays have held, and how many of their items have been given ids since.
+    pub array_items: usize,
+    pub copied: usize,
     /// Whether each item's value is final; shorter than `values` where it is not.
-    finished: Vec<bool>,
+    pub finished: Vec<bool>,
     /// What finished values and new symbols hold on the heap.
     pub heap_bytes: usize,
 }
@@ -87,23 +100,43 @@ pub(crate) struct Store<W> {
 impl<W: Semiring> Store<W> {
     pub fn new(values: Vec<W>, relations: usize) -> Self {
         let extents = (0..relations).map(|_| Extent::default()).collect();
-        Self { facts: Facts::new(), extents, values, stored: 0, computed: 0, finished: Vec::new(), heap_bytes: 0 }
+        Self {
+            facts: Facts::new(),
+            extents,
+            values,
+            stored: 0,
+            computed: 0,
+            arrays: Arrays::new(),
+            array_items: 0,
+            copied: 0,
+            finished: Vec::new(),
+            heap_bytes: 0,
+        }
     }
 
     /// Forgets the last run, but for the first `shared` values.
     pub fn reset(&mut self, shared: usize) {
         self.values.truncate(shared);
         self.finished.clear();
-        (self.computed, self.heap_bytes) = (0, 0);
+        self.computed = 0;
+        self.array_items = 0;
+        self.copied = 0;
+        self.heap_bytes = 0;
+    }
+
+    /// The items that joins have derived, and those that arrays have.
+    pub fn item_counts(&self) -> (usize, usize) {
+        (self.values.len() - self.stored - self.computed - self.copied, self.array_items)
     }
 
     pub fn items(&self) -> usize {
-        self.values.len() - self.stored - self.computed
+        let (held_items, array_items) = self.item_counts();
+        held_items + array_items
     }
 
     pub fn bytes(&self) -> usize {
         let values = (self.values.len() - self.stored) * (size_of::<W>() + 1);
-        values + self.heap_bytes + self.extents.iter().map(Extent::bytes).sum::<usize>()
+        values + self.heap_bytes + self.arrays.bytes() + self.extents.iter().map(Extent::bytes).sum::<usize>()
     }
 
     /// The id of an item, which is made with the value zero if it is new.

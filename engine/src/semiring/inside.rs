@@ -47,6 +47,24 @@ impl Inside {
         shift(self.mantissa, self.block)
     }
 
+    /// A number that is zero, infinite or normal, and the power of two that it is to be multiplied by.
+    #[inline]
+    pub(crate) fn parts(&self) -> (f64, f64) {
+        (self.mantissa, self.block * BLOCK_BITS as f64)
+    }
+
+    /// `number × 2^exponent`, for a finite number that is not negative.
+    #[inline]
+    pub(crate) fn from_parts(number: f64, exponent: i32) -> Self {
+        let whole = Self::from_number(number).unwrap_or_else(Self::zero);
+        if exponent == 0 {
+            return whole;
+        }
+        let bits = BLOCK_BITS as i32;
+        let mantissa = f64::from_bits(((1023 + exponent % bits) as u64) << 52);
+        whole.times(&Self { mantissa, block: (exponent / bits).into() })
+    }
+
     #[cold]
     fn normalized(mut mantissa: f64, mut block: f64) -> Self {
         // NaN is zero times infinity.

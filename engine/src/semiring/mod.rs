@@ -78,8 +78,10 @@ pub trait Semiring: Zero + One + Clone + PartialEq + Debug + Send + Sync + 'stat
     /// Whether the cost of `a * b` is that of `a` plus that of `b`. It makes best-first search an A* search.
     const COSTS_ADD: bool = false;
 
-    /// Whether `plus_product` is a few instructions without a branch, so that it pays to apply it to zeros too.
-    #[doc(hidden)]
+    /// Whether [`plus`](Self::plus) and [`plus_product`](Self::plus_product) are a few instructions without a branch,
+    /// and never panic. Dense rules then apply them to whole rows of values, zeros included, with vector instructions.
+    /// Without it they run in the same loops, one value at a time. Either way the product must
+    /// [commute](Self::COMMUTATIVE).
     const LANEWISE: bool = false;
 
     /// Whether every fact and every derived item has the value one, so that a bit for each says all.
@@ -106,7 +108,8 @@ pub trait Semiring: Zero + One + Clone + PartialEq + Debug + Send + Sync + 'stat
         self.clone() * other.clone()
     }
 
-    #[doc(hidden)]
+    /// `self = self + left * right`, which is all that the loops over arrays do. Override it where that is faster than
+    /// its two halves.
     #[inline]
     fn plus_product(&mut self, left: &Self, right: &Self) {
         self.plus(&left.times(right));

@@ -42,13 +42,13 @@ impl Semiring for Viterbi {
         if sum.is_nan() { super::zero_times_infinity() } else { Self(sum) }
     }
 
-    /// `−ln weight`.
     #[inline]
     fn plus_product(&mut self, left: &Self, right: &Self) {
         // Zero times infinity is NaN, which `plus` passes over.
         self.plus(&Self(left.0 + right.0));
     }
 
+    /// `−ln weight`.
     #[inline]
     fn cost(&self) -> f64 {
         0.0 - self.0

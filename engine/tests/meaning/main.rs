@@ -3,6 +3,7 @@
 //! `model` is a spec as plain data, `naive` evaluates it by the definition, and `generate` makes random ones. None
 //! of the three uses the engine, which sees only their text. `SORITES_SEEDS=FIRST..END` tries other cases.
 
+mod arrays;
 mod cases;
 mod compare;
 mod copies;
@@ -16,6 +17,7 @@ mod orders;
 mod plugin;
 mod products;
 mod properties;
+mod recurrences;
 mod search;
 mod values;
 
@@ -25,11 +27,13 @@ use sorites_engine::{Kernels, Options, Schedule};
 fn all_options() -> impl Iterator<Item = Options> {
     let schedules = [None, Some(Schedule::Staged), Some(Schedule::BestFirst), Some(Schedule::General)];
     schedules.into_iter().flat_map(|schedule| {
-        [Kernels::Auto, Kernels::Dense, Kernels::Sparse, Kernels::Interpreted, Kernels::Tuples].map(|kernels| {
-            let mut options = Options::default();
-            (options.schedule, options.kernels) = (schedule, kernels);
-            options.limits.timeout = Some(std::time::Duration::from_secs(60));
-            options
-        })
+        [Kernels::Auto, Kernels::Dense, Kernels::Portable, Kernels::Sparse, Kernels::Interpreted, Kernels::Tuples].map(
+            |kernels| {
+                let mut options = Options::default();
+                (options.schedule, options.kernels) = (schedule, kernels);
+                options.limits.timeout = Some(std::time::Duration::from_secs(60));
+                options
+            },
+        )
     })
 }

@@ -1,4 +1,4 @@
-//! Rules that multiply two matrices, which have a kernel of their own and which random specs seldom contain.
+//! Rules that multiply two matrices, which the planner splits in two and which random specs seldom contain.
 
 use fastrand::Rng;
 use num_bigint::BigUint;

@@ -3,8 +3,9 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use sorites::format::{census, jsonl, text};
-use sorites::{Census, Diagnostic, Failure, Input, InputFormat, Limits};
+use sorites::engine::Outline;
+use sorites::format::{census, jsonl, outline, text};
+use sorites::{Census, Deduction, Diagnostic, Failure, Input, InputFormat, Limits, SemiringName, Settings, System};
 
 use crate::exit::{self, Error};
 use crate::options::{self, GrammarOptions, PlainFormat};
@@ -13,6 +14,11 @@ use crate::options::{self, GrammarOptions, PlainFormat};
 pub struct Arguments {
     /// A spec (a .ron file or a built-in name), a grammar, or a .conllu file
     file: PathBuf,
+    /// For a spec: files of facts, or folders of tables, to say which rules will run on arrays; - is standard input
+    facts: Vec<PathBuf>,
+    /// For a spec: a fact, such as 'length(100)'; may be repeated
+    #[arg(short = 'e', long = "fact", value_name = "FACT")]
+    inline: Vec<String>,
     #[command(flatten)]
     grammar_options: GrammarOptions,
     /// How to write the results
@@ -24,7 +30,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, out: &mut dyn Write) -> Result<(), Error> {
-    let Arguments { file, grammar_options, format, each } = arguments;
+    let Arguments { file, facts, inline, grammar_options, format, each } = arguments;
+    let has_facts = !facts.is_empty() || !inline.is_empty();
+    if has_facts && !options::is_spec(&file) {
+        let cause = format!("facts belong to a spec, but {} is none", file.display());
+        return Err(Diagnostic::error(cause).with_help("check one grammar or treebank at a time").into());
+    }
     if InputFormat::of(&file).is_conll() {
         return count_trees(&file, format, each, out);
     } else if each {
@@ -36,9 +47,10 @@ pub fn run(arguments: Arguments, out: &mut dyn Write) -> Result<(), Error> {
         }
         let system = options::load_spec(&file)?;
         exit::report(system.lints());
+        let plan = has_facts.then(|| plan_for(&system, &facts, &inline)).transpose()?;
         match format {
-            PlainFormat::Text => text::spec(out, &system)?,
-            PlainFormat::Jsonl => jsonl::spec(out, &system)?,
+            PlainFormat::Text => outline::text(out, &system, plan.as_ref())?,
+            PlainFormat::Jsonl => outline::jsonl(out, &system, plan.as_ref())?,
         }
     } else {
         let grammar = grammar_options.load(&file)?;
@@ -52,6 +64,13 @@ pub fn run(arguments: Arguments, out: &mut dyn Write) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+fn plan_for(system: &System, paths: &[PathBuf], inline: &[String]) -> Result<Outline, Error> {
+    // This semiring takes any number.
+    let mut deduction = Deduction::new(system, system.goal(), Settings::new(SemiringName::Boolean))?;
+    super::run::read_facts(&mut deduction, paths, inline)?;
+    Ok(deduction.outline()?)
 }
 
 fn count_trees(file: &Path, format: PlainFormat, each: bool, out: &mut dyn Write) -> Result<(), Error> {

@@ -32,6 +32,9 @@ pub struct Arguments {
     /// Also write all derivations to this file, for `sorites forest`
     #[arg(long, value_name = "FILE")]
     save_forest: Option<PathBuf>,
+    /// End with the numbers of items and inferences, the time, and the rules that ran on arrays
+    #[arg(long)]
+    stats: bool,
     #[command(flatten)]
     evaluation: Evaluation,
 }
@@ -39,6 +42,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, out: &mut dyn Write) -> Result<(), Error> {
     let mut settings = arguments.evaluation.settings(0, NonZeroUsize::MIN)?;
     (settings.marginals, settings.keeps_forest) = (arguments.marginals, arguments.save_forest.is_some());
+    settings.reports_effort = arguments.stats;
     let system = options::load_spec(&arguments.spec)?;
     let shown = arguments.show.as_deref();
     // Marginals are relative to the goal, whichever relation is shown.
@@ -58,14 +62,22 @@ pub fn run(arguments: Arguments, out: &mut dyn Write) -> Result<(), Error> {
         file.add_results(&results)?;
         file.finish()?;
     }
+    let mut has_output = true;
     if let Some(shown) = shown.filter(|_| !results.marginals.is_empty()) {
         results.marginals.retain(|marginal| *marginal.item.relation == *shown);
         if results.marginals.is_empty() {
             exit::report([format!("no derivation of {relation} uses {shown}")]);
-            return Ok(());
+            has_output = false;
         }
     }
-    print(out, &results, &settings, arguments.format)
+    if has_output {
+        print(out, &results, &settings, arguments.format)?;
+    }
+    match (&results.effort, arguments.format) {
+        (Some(effort), PlainFormat::Text) => Ok(text::effort(out, effort)?),
+        (Some(effort), PlainFormat::Jsonl) => Ok(jsonl::effort(out, effort)?),
+        (None, _) => Ok(()),
+    }
 }
 
 pub fn read_facts(deduction: &mut Deduction<'_>, paths: &[PathBuf], inline: &[String]) -> Result<(), Diagnostic> {

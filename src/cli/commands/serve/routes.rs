@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use clap::ValueEnum;
 use oxhttp::model::StatusCode;
 use serde_json::json;
-use sorites::format::{explanation, html, text};
+use sorites::format::{explanation, html};
 use sorites::plugins::Detail;
 use sorites::{Diagnoser, Diagnostic, Entry, Explainer, Failure, Parser, SemiringName, Settings, System};
 
@@ -123,7 +123,7 @@ impl Routes {
                 Reply::written("text/plain", |out| {
                     explanation::profile_text(out, &profile)?;
                     out.push(b'\n');
-                    text::spec(out, &system)
+                    sorites::format::outline::text(out, &system, None)
                 })
             }
         })

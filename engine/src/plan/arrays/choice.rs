@@ -1,0 +1,488 @@
+//! Chooses arrays or joins for each rule, by what each is expected to cost.
+//!
+//! The estimates know of sparse tables of symbols, but otherwise take every item that the invariants allow to exist.
+//! That favours the arrays, so a run watches them, and starts again with joins if they find far fewer.
+
+use std::sync::Arc;
+
+use super::super::affine::{Invariants, orders_of};
+use super::super::{Binding, Clause, Linear, Origin, Pattern, Ranges, Shape};
+use super::attempt::{Attempt, Refusal, Setting};
+use super::catalogue::Catalogue;
+use super::cost;
+use super::density::{Densities, DensitiesOf};
+use super::reason::Reason;
+use super::schedule::Stages;
+use super::screening::Screening;
+use crate::Kernels;
+use crate::spec::{Order, RelationId, RuleId};
+
+/// Other orders are tried if the first leaves the arrays so many nanoseconds of work.
+const WORTH_ANOTHER_ORDER: f64 = 4e6;
+/// Stages are forgotten if an array would have more entries than this.
+const WORTH_FORGETTING: f64 = 32_768.0;
+
+/// How one rule runs.
+#[derive(Clone, Debug)]
+pub(crate) struct Choice {
+    /// On arrays, about how many lanes it takes at once.
+    pub lanes: Option<f64>,
+    /// Whether its instances that have a premise in the conclusion's stage run on joins all the same.
+    pub is_mixed: bool,
+    pub reason: Reason,
+}
+
+/// What becomes of a stratum.
+#[derive(Debug)]
+pub(crate) enum Handling {
+    Joins,
+    /// With the order of each of its relations, if it depends on itself.
+    Arrays(Box<Stages>, Vec<Order>),
+    /// An earlier stratum's arrays derive it too.
+    Sink,
+}
+
+pub(crate) struct ArrayPlan {
+    pub catalogue: Catalogue,
+    /// One for each stratum that was asked about.
+    pub strata: Vec<Handling>,
+    /// One for each rule.
+    pub choices: Vec<Choice>,
+}
+
+struct Planner<'a> {
+    binding: &'a Binding,
+    shape: &'a Shape,
+    screening: Screening<'a>,
+    strata: &'a [Vec<RelationId>],
+    /// Of the system's first strata, and how many those are.
+    invariants: Option<(Invariants<'a>, usize)>,
+    densities_of: DensitiesOf<'a>,
+    /// Every item exists, until a stratum reads a sparse table.
+    densities: Arc<Densities>,
+    plan: ArrayPlan,
+}
+
+/// The rules of a stratum that could run on arrays.
+#[derive(Clone)]
+struct Candidates {
+    recursive: Vec<RuleId>,
+    /// Those that read finished relations only.
+    seeds: Vec<RuleId>,
+    /// Whether they include every recursive rule that can apply.
+    are_all: bool,
+}
+
+impl ArrayPlan {
+    /// `strata` are those that the run needs, each after all that it reads.
+    pub fn new(
+        binding: &Binding,
+        shape: &Shape,
+        ranges: &Ranges,
+        strata: &[Vec<RelationId>],
+        densities_of: DensitiesOf<'_>,
+    ) -> Self {
+        let mut catalogue = Catalogue::default();
+        catalogue.homes.resize(shape.relations.len(), None);
+        let choices =
+            vec![Choice { lanes: None, is_mixed: false, reason: Reason::NeverApplies }; binding.clauses.len()];
+        let plan = Self { catalogue, strata: strata.iter().map(|_| Handling::Joins).collect(), choices };
+        let screening = Screening::new(binding, shape, ranges);
+        let densities = Arc::new(Densities::full(binding));
+        let mut planner =
+            Planner { binding, shape, screening, strata, invariants: None, densities_of, densities, plan };
+        for place in 0..strata.len() {
+            if matches!(planner.plan.strata[place], Handling::Joins) {
+                planner.plan_stratum(place);
+            }
+        }
+        planner.plan
+    }
+}
+
+impl<'a> Planner<'a> {
+    fn rules_of(&self, relations: &[RelationId]) -> Vec<RuleId> {
+        let concludes = |&rule: &RuleId| relations.contains(&self.clause(rule).conclusion.relation);
+        (0..self.binding.clauses.len()).map(RuleId).filter(concludes).collect()
+    }
+
+    fn clause(&self, rule: RuleId) -> &'a Clause {
+        &self.binding.clauses[rule.0]
+    }
+
+    /// Whether tests want arrays wherever they are possible.
+    fn is_forced(&self) -> bool {
+        matches!(self.shape.kernels, Kernels::Dense | Kernels::Portable)
+    }
+
+    fn explain(&mut self, rules: &[RuleId], reason: &Reason) {
+        for rule in rules {
+            self.plan.choices[rule.0].reason = reason.clone();
+        }
+    }
+
+    fn plan_stratum(&mut self, place: usize) {
+        let stratum = &self.strata[place];
+        let Some(candidates) = self.screen(stratum) else { return };
+        let rules = [&candidates.recursive[..], &candidates.seeds].concat();
+        let sinks = self.sinks_after(place);
+        self.analyse(sinks.last().copied().unwrap_or(stratum[0]));
+        let mut attempts = match self.attempts(place, &candidates, &sinks) {
+            Ok(attempts) => attempts,
+            Err(reason) => return self.explain(&rules, &reason),
+        };
+        attempts.sort_by(|left, right| right.gain.total_cmp(&left.gain));
+        if self.is_forced() {
+            attempts.sort_by_key(|attempt| attempt.is_mixed);
+        }
+        for attempt in attempts {
+            let estimates = attempt.estimates.clone();
+            let is_mixed = attempt.is_mixed;
+            let listing = if is_mixed { 0.0 } else { self.cost_of_listing(&rules) };
+            if attempt.gain + listing <= 0.0 && !self.is_forced() {
+                return self
+                    .explain(&rules, &Reason::Costs { arrays: attempt.cost, joins: attempt.cost + attempt.gain });
+            }
+            let orders = attempt.orders.clone();
+            let sinks = attempt.sinks.clone();
+            let (stages, catalogue) = match attempt.schedule() {
+                Ok(scheduled) => scheduled,
+                Err(refusal) => {
+                    self.explain(&rules, &refusal.reason);
+                    continue;
+                }
+            };
+            for estimate in estimates {
+                let joins = estimate.on_joins + listing;
+                let reason = match estimate.instances {
+                    0.0 if is_mixed => Reason::SameStage,
+                    0.0 => Reason::NeverApplies,
+                    _ => Reason::Costs { arrays: estimate.on_arrays, joins },
+                };
+                let lanes = (estimate.instances > 0.0).then_some(estimate.lanes);
+                self.plan.choices[estimate.rule.0] = Choice { lanes, is_mixed, reason };
+            }
+            for (later, handling) in self.strata.iter().zip(&mut self.plan.strata) {
+                if sinks.contains(&later[0]) {
+                    *handling = Handling::Sink;
+                }
+            }
+            self.plan.catalogue = catalogue;
+            self.plan.strata[place] = Handling::Arrays(Box::new(stages), orders);
+            return;
+        }
+    }
+
+    /// None if the whole stratum stays with the joins. Says why of each rule that does.
+    fn screen(&mut self, stratum: &[RelationId]) -> Option<Candidates> {
+        let mut rules = self.rules_of(stratum);
+        rules.retain(|&rule| self.screening.instances(rule) > 0.0);
+        if !self.shape.follows_order || !(self.is_forced() || self.shape.kernels == Kernels::Auto) {
+            self.explain(&rules, &Reason::Asked);
+            return None;
+        }
+        if !self.shape.commutes {
+            self.explain(&rules, &Reason::NotCommutative);
+            return None;
+        }
+        let mut candidates = Candidates { recursive: Vec::new(), seeds: Vec::new(), are_all: !self.shape.prunes };
+        let mut heaviest_blocked = (0.0, None);
+        let mut work = self.cost_of_listing(&rules);
+        let is_recursive = self.rules_of(stratum).iter().any(|&rule| self.clause(rule).reads_any(stratum));
+        for &rule in &rules {
+            let on_joins = self.screening.instances(rule) * (cost::JOINED_INSTANCE + cost::JOINED_ITEM);
+            let reads_own = self.clause(rule).reads_any(stratum);
+            let mut obstacle = self.screening.obstacle(rule).or_else(|| self.unknown_premise(rule, stratum));
+            if obstacle.is_some() && on_joins > heaviest_blocked.0 {
+                heaviest_blocked = (on_joins, Some(rule));
+            }
+            if is_recursive && !reads_own && on_joins < 10.0 * cost::PLANNING && !self.is_forced() {
+                obstacle.get_or_insert(Reason::LittleWork);
+            }
+            if let Some(reason) = obstacle {
+                candidates.are_all &= !reads_own;
+                self.explain(&[rule], &reason);
+            } else {
+                work += on_joins;
+                if reads_own { &mut candidates.recursive } else { &mut candidates.seeds }.push(rule);
+            }
+        }
+        let eligible = [&candidates.recursive[..], &candidates.seeds].concat();
+        let reason = match heaviest_blocked {
+            _ if is_recursive && candidates.recursive.is_empty() => Reason::LittleWork,
+            _ if self.is_forced() && !eligible.is_empty() => return Some(candidates),
+            (blocked, Some(rule)) if blocked > 2.0 * work && !candidates.are_all => {
+                Reason::Outweighed(self.binding.system.0.rules[rule.0].name.clone())
+            }
+            _ if work < 10.0 * cost::PLANNING * eligible.len().max(1) as f64 => Reason::LittleWork,
+            _ => match self.thinness(&eligible) {
+                Some(reason) => reason,
+                None => return Some(candidates),
+            },
+        };
+        self.explain(&eligible, &reason);
+        None
+    }
+
+    /// Estimates the densities if the rules read a sparse table. Gives a reason if even loops that find next to nothing
+    /// would take longer than the joins.
+    fn thinness(&mut self, rules: &[RuleId]) -> Option<Reason> {
+        if rules.iter().any(|&rule| self.screening.sparse_tables(rule).next().is_some()) {
+            let Some(geometry) = self.screening.geometry() else { return Some(Reason::LargeNumbers) };
+            self.densities = (self.densities_of)(&geometry);
+        }
+        let possible: f64 = rules.iter().map(|&rule| self.screening.instances(rule)).sum();
+        let expected: f64 =
+            rules.iter().map(|&rule| self.screening.instances(rule) * self.densities.rules[rule.0]).sum();
+        let passes: f64 = rules.iter().map(|&rule| self.screening.passes(rule)).sum();
+        let is_thin = expected < 0.5 * possible && expected * cost::JOINED_INSTANCE < passes * cost::PASS;
+        is_thin.then(|| Reason::FewInstances(expected / possible))
+    }
+
+    /// The items of a recursion without an order may be few or many, and a search may never finish them.
+    fn unknown_premise(&self, rule: RuleId, stratum: &[RelationId]) -> Option<Reason> {
+        let is_unordered = |&(relations, handling): &(&Vec<RelationId>, &Handling)| {
+            matches!(handling, Handling::Joins)
+                && *relations != stratum
+                && self.clause(rule).reads_any(relations)
+                && self.binding.system.0.relations[relations[0].0].order.is_none()
+                && self.rules_of(relations).iter().any(|&rule| self.clause(rule).reads_any(relations))
+        };
+        let (relations, _) = self.strata.iter().zip(&self.plan.strata).find(is_unordered)?;
+        Some(Reason::ReadsUnknown(self.binding.names[relations[0].0].to_string()))
+    }
+
+    /// What it takes to give ids to the items of arrays, so that joins can scan them. They need none to look for an
+    /// item that tables have named.
+    fn cost_of_listing(&self, rules: &[RuleId]) -> f64 {
+        let mut total = 0.0;
+        for clause in rules.iter().map(|&rule| self.clause(rule)) {
+            let is_table =
+                |relation: RelationId| matches!(self.shape.relations[relation.0], Origin::Shared(_) | Origin::Own(_));
+            let tables = || clause.premises.iter().filter(|premise| is_table(premise.relation));
+            let is_named = |variable: usize| tables().any(|table| table.column_of(variable).is_some());
+            let scanned = clause.premises.iter().filter(|premise| !premise.variables().all(is_named));
+            for home in scanned.chain(&clause.absent).filter_map(|it| self.plan.catalogue.homes[it.relation.0].as_ref())
+            {
+                total += home.columns.entries() * cost::JOINED_ITEM;
+            }
+        }
+        total
+    }
+
+    /// Finds the invariants up to those of a relation.
+    fn analyse(&mut self, relation: RelationId) {
+        let Self { binding, shape, .. } = *self;
+        let system = &*binding.system.0;
+        let (invariants, added) = self.invariants.get_or_insert_with(|| {
+            let confine = |input: RelationId, region: &mut _| {
+                if let Some(profile) = &shape.profiles[input.0] {
+                    profile.confine(region);
+                }
+                shape.relations[input.0].census().is_none_or(|census| census.rows > 0)
+            };
+            (Invariants::new(system, &binding.clauses, shape.sorts.clone(), confine), 0)
+        });
+        let needed = system.strata.iter().position(|stratum| stratum.contains(&relation)).map_or(0, |at| at + 1);
+        while *added < needed {
+            invariants.add_stratum(&system.strata[*added]);
+            *added += 1;
+        }
+    }
+
+    /// The relations of later strata that could be summed up during the stages of one, if only the goal's value is
+    /// wanted.
+    fn sinks_after(&self, place: usize) -> Vec<RelationId> {
+        let stratum = &self.strata[place];
+        let is_later = |relation: RelationId| self.strata[place + 1..].iter().any(|later| later.contains(&relation));
+        let streams = |&rule: &RuleId| {
+            let clause = self.clause(rule);
+            let own = clause.premises.iter().filter(|premise| stratum.contains(&premise.relation));
+            own.count() == 1
+                && !clause.premises.iter().any(|premise| is_later(premise.relation))
+                && !clause.absent.iter().any(|it| is_later(it.relation) || stratum.contains(&it.relation))
+                && self.screening.obstacle(rule).or_else(|| self.unknown_premise(rule, stratum)).is_none()
+        };
+        let later = self.strata[place + 1..].iter().zip(&self.plan.strata[place + 1..]);
+        let open = later.filter(|(later, handling)| {
+            self.shape.value_only && later.len() == 1 && matches!(handling, Handling::Joins)
+        });
+        let is_sink = |later: &&Vec<RelationId>| {
+            let rules = self.rules_of(later);
+            !rules.is_empty() && rules.iter().all(streams)
+        };
+        open.map(|(later, _)| later).filter(is_sink).map(|later| later[0]).collect()
+    }
+
+    /// The attempts that succeed, for the stratum's own order and, if that leaves much to do, for others.
+    fn attempts(
+        &mut self,
+        place: usize,
+        candidates: &Candidates,
+        sinks: &[RelationId],
+    ) -> Result<Vec<Attempt>, Reason> {
+        let Self { binding, shape, .. } = *self;
+        let stratum = &self.strata[place][..];
+        let Some((invariants, _)) = &self.invariants else { return Ok(Vec::new()) };
+        let is_read_later = |relation: &RelationId| {
+            let readers = self.strata[place + 1..].iter().filter(|later| !sinks.contains(&later[0]));
+            let mut clauses = readers.flat_map(|later| self.rules_of(later)).map(|rule| self.clause(rule));
+            clauses.any(|clause| clause.premises.iter().chain(&clause.absent).any(|it| it.relation == *relation))
+        };
+        let is_large = |&relation: &RelationId| {
+            let region = invariants.region(relation);
+            self.is_forced()
+                || region.is_some_and(|region| {
+                    region.bounds.iter().map(|it| it.size() as f64).product::<f64>() > WORTH_FORGETTING
+                })
+        };
+        let mut forgettable: Vec<RelationId> = stratum.iter().copied().filter(|it| !is_read_later(it)).collect();
+        forgettable.retain(|&relation| shape.value_only && relation != binding.system.0.goal);
+        let forgets = !candidates.recursive.is_empty() && forgettable.iter().any(is_large);
+        let plain = Setting {
+            binding,
+            shape,
+            invariants,
+            densities: &self.densities,
+            stratum,
+            orders: &[],
+            sinks: &[],
+            forgettable: &[],
+            is_mixed: false,
+        };
+
+        let mut trial = Trial {
+            catalogue: &self.plan.catalogue,
+            sink_rules: self.rules_of(sinks),
+            is_forced: self.is_forced(),
+            attempts: Vec::new(),
+            refusals: Vec::new(),
+        };
+        let try_order = |trial: &mut Trial<'_>, orders: &[Order]| {
+            let setting = Setting { orders, ..plain };
+            trial.run(setting, forgets.then_some(Setting { sinks, forgettable: &forgettable, ..setting }), candidates);
+        };
+        if candidates.recursive.is_empty() {
+            try_order(&mut trial, &[]);
+        } else {
+            let given: Option<Vec<Order>> = stratum.iter().map(|relation| binding.orders[relation.0].clone()).collect();
+            let given = given.filter(|orders| self.proves(invariants, stratum, orders));
+            match &given {
+                Some(orders) => try_order(&mut trial, orders),
+                None if binding.system.0.relations[stratum[0].0].order.is_some() => return Err(Reason::HintNotProved),
+                None => {}
+            }
+            let pure = trial.attempts.iter().filter(|attempt| !attempt.is_mixed);
+            let is_settled = pure.map(|attempt| attempt.cost).any(|cost| cost < WORTH_ANOTHER_ORDER);
+            if given.is_none() || !is_settled && candidates.are_all {
+                let forms = |orders: &[Order]| Vec::from_iter(orders.iter().map(Order::form));
+                let mut found = orders_of(&binding.system.0, &binding.clauses, invariants, stratum);
+                if given.is_none() && found.is_empty() {
+                    return Err(Reason::NoOrder);
+                }
+                found.retain(|orders| given.as_deref().map(forms) != Some(forms(orders)));
+                for orders in found {
+                    try_order(&mut trial, &orders);
+                }
+            }
+        }
+        let Trial { attempts, refusals, .. } = trial;
+        let rules = [&candidates.recursive[..], &candidates.seeds].concat();
+        // The first refusal concerns the order that the author knows.
+        for Refusal { rule, reason } in refusals.iter().rev() {
+            self.explain(rule.as_ref().map_or(&rules, std::slice::from_ref), reason);
+        }
+        if let Some(Refusal { rule: Some(rule), .. }) = refusals.first().filter(|_| attempts.is_empty()) {
+            let mut others = rules;
+            others.retain(|&other| refusals.iter().all(|refusal| refusal.rule.is_some_and(|blamed| blamed != other)));
+            self.explain(&others, &Reason::Outweighed(binding.system.0.rules[rule.0].name.clone()));
+        }
+        Ok(attempts)
+    }
+
+    /// Whether no instance of the stratum's rules can have a premise in a later stage than its conclusion.
+    fn proves(&self, invariants: &Invariants<'_>, stratum: &[RelationId], orders: &[Order]) -> bool {
+        self.rules_of(stratum).into_iter().map(|rule| self.clause(rule)).filter(|clause| clause.reads_any(stratum)).all(
+            |clause| {
+                let Some(mut extremes) = invariants.instances(clause).and_then(|region| region.extremes()) else {
+                    return true;
+                };
+                let stage = |pattern: &Pattern| {
+                    let order = orders[stratum.iter().position(|&member| member == pattern.relation)?].form();
+                    let columns = pattern.forms();
+                    Some((order.is_modest() && columns.iter().all(Linear::is_modest)).then(|| order.over(&columns)))
+                };
+                let Some(Some(concluded)) = stage(&clause.conclusion) else { return false };
+                let precedes = |premise: Option<Linear>| {
+                    premise.is_some_and(|it| extremes.least(&concluded.clone().plus(-1, &it)) >= 0)
+                };
+                clause.premises.iter().filter_map(stage).all(precedes)
+            },
+        )
+    }
+}
+
+/// Gathers the attempts at one stratum.
+struct Trial<'a> {
+    catalogue: &'a Catalogue,
+    sink_rules: Vec<RuleId>,
+    is_forced: bool,
+    attempts: Vec<Attempt>,
+    refusals: Vec<Refusal>,
+}
+
+impl Trial<'_> {
+    /// Tries one order. `forgetful` is the same setting with sinks, if stages are worth forgetting.
+    fn run(&mut self, setting: Setting<'_>, forgetful: Option<Setting<'_>>, candidates: &Candidates) {
+        if candidates.are_all {
+            let sink_rules = self.sink_rules.clone();
+            let required = [&candidates.recursive[..], &sink_rules].concat();
+            let pure = forgetful.and_then(|forgetful| self.shed(forgetful, &required, candidates.seeds.clone()));
+            let pure = pure.or_else(|| self.shed(setting, &candidates.recursive, candidates.seeds.clone()));
+            if let Some(pure) = pure {
+                let loss: f64 = pure.estimates.iter().map(|it| (it.on_arrays - it.on_joins).max(0.0)).sum();
+                let is_hampered = loss > (0.25 * pure.cost).max(10.0 * cost::PLANNING);
+                self.attempts.push(pure);
+                if !is_hampered || candidates.recursive.is_empty() {
+                    return;
+                }
+            }
+        }
+        let mixed = self.shed(Setting { is_mixed: true, ..setting }, &[], candidates.recursive.clone());
+        self.attempts.extend(mixed);
+    }
+
+    /// An attempt with the `required` rules, and with those `optional` ones that are possible and pay.
+    fn shed(&mut self, setting: Setting<'_>, required: &[RuleId], mut optional: Vec<RuleId>) -> Option<Attempt> {
+        while !(required.is_empty() && optional.is_empty()) {
+            let count = optional.len();
+            match setting.attempt(self.catalogue, &[required, &optional].concat()) {
+                Ok(attempt) if attempt.is_mixed && attempt.steps.is_empty() => {
+                    self.refusals.push(Refusal { rule: None, reason: Reason::SameStage });
+                    return None;
+                }
+                Ok(attempt) => {
+                    // A stratum that does not depend on itself may still pay as a whole, by the arrays that it reads.
+                    let may_shed = !self.is_forced && !setting.orders.is_empty();
+                    for estimate in attempt.estimates.iter().filter(|it| may_shed && it.on_arrays > it.on_joins) {
+                        if let Some(at) = optional.iter().position(|&rule| rule == estimate.rule) {
+                            let reason = Reason::Costs { arrays: estimate.on_arrays, joins: estimate.on_joins };
+                            self.refusals.push(Refusal { rule: Some(optional.remove(at)), reason });
+                        }
+                    }
+                    if optional.len() == count {
+                        return Some(attempt);
+                    }
+                }
+                Err(refusal) => {
+                    optional.retain(|&rule| Some(rule) != refusal.rule);
+                    self.refusals.push(refusal);
+                    if optional.len() == count {
+                        return None;
+                    }
+                }
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,150 @@
+//! What the loops ask of the arena's cells, whatever they hold.
+//!
+//! The loops only work out which cells to multiply, so they are compiled once. A call of an [`Arithmetic`] then takes a
+//! whole list of terms, which keeps the cost of calling it through a pointer out of sight.
+
+use std::any::Any;
+use std::ops::Range;
+
+use super::exact::{Exact, Presence};
+use super::instructions::Instructions;
+use super::scaled::Scaled;
+use super::storage::Row;
+use crate::{Count, Inside, Semiring};
+
+/// The product of two operands in some lanes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Term {
+    /// For each operand the cell of lane 0, or its one cell if it does not move with the lane.
+    pub first: i32,
+    pub second: i32,
+    /// Outside these lanes the product is zero, or else must not be read.
+    pub low: i32,
+    pub high: i32,
+    /// The sum of the operands' exponents.
+    pub exponent: i32,
+}
+
+/// What to add to each term's first operand and to its exponent, so that one list of terms serves several rows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Shift {
+    pub cell: i32,
+    pub exponent: i32,
+}
+
+/// Terms that are added to one row.
+#[derive(Clone, Debug)]
+pub(super) struct Sum<'a> {
+    pub terms: &'a [Term],
+    pub shift: Shift,
+    /// How many operands move with the lane. If one does, it is the second.
+    pub moving: usize,
+    pub target: Target<'a>,
+    /// Whether the terms may read the row itself, whose exponent must therefore stay.
+    pub may_read_target: bool,
+    /// No term's exponent is below the first, or above the second.
+    pub exponents: [i32; 2],
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Target<'a> {
+    /// Lane to lane. Every term may be read in all of these, so the sums can stay in registers.
+    Together(Range<i32>),
+    /// The same, in place of whatever the cells hold. The lanes are all of a row whose cells end with a whole vector.
+    Anew(Range<i32>),
+    /// Lane to lane, one term after another.
+    InTurn,
+    /// Lane to lane, where a bit is set. There is one term, and a bit for each lane from `first` on.
+    Selected { first: i32, bits: &'a [u64] },
+    /// All lanes to this one.
+    Lane(i32),
+}
+
+/// Links from a row to itself, which must be followed one lane at a time.
+pub(super) struct Sweep<'a> {
+    /// The second operand of each is the row, some lanes back. With each, whether its first moves with the lane.
+    pub links: &'a [(Term, bool)],
+    pub lanes: Range<i32>,
+    /// The fewest lanes that a link spans; negative if the links lead to lower lanes.
+    pub reach: i32,
+}
+
+pub(super) trait Arithmetic: Send + Sync {
+    fn cell_bytes(&self) -> usize;
+
+    /// Whether it takes whole vectors of cells, as [`Target::Anew`] needs.
+    fn is_lanewise(&self) -> bool;
+
+    /// Empties the arena.
+    fn reset(&mut self);
+
+    /// Adds cells that hold zero, but for [`ONE`](super::storage::ONE).
+    fn grow(&mut self, cells: usize);
+
+    fn erase(&mut self, cells: Range<usize>);
+
+    /// Moves some cells to those that begin at `to`, and leaves zeros.
+    fn take(&mut self, cells: Range<usize>, to: usize);
+
+    /// `row` does not have the sum's lanes marked yet.
+    fn add(&mut self, sum: &Sum<'_>, row: &mut Row);
+
+    fn sweep(&mut self, sweep: &Sweep<'_>, row: &mut Row);
+
+    /// Copies the cells `from` to those that begin at `to`. If they have `exponents`, gives the one that the copies have.
+    fn gather(&mut self, to: usize, from: &[u32], exponents: Option<&[i32]>) -> i32;
+
+    /// Whether [`settle`](Self::settle) does anything.
+    fn settles(&self) -> bool {
+        false
+    }
+
+    /// Whether a row must be settled before it is read.
+    fn scales(&self) -> bool {
+        false
+    }
+
+    /// Readies a row to be read: all of it, or the one lane that is `fresh`.
+    fn settle(&mut self, _row: &mut Row, _fresh: Option<i32>) {}
+
+    /// Whether some value has not fitted its cell, so that all since may be wrong.
+    fn has_lost_range(&self) -> bool {
+        false
+    }
+
+    /// What the cells hold on the heap.
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+}
+
+/// An arithmetic whose cells stand for the values of a semiring.
+pub(super) trait Values<W>: Arithmetic {
+    /// Of an entry that is present.
+    fn get(&self, cell: usize, exponent: i32) -> W;
+
+    /// Adds a value to one lane of a row, which does not have it marked yet.
+    fn put(&mut self, row: &mut Row, lane: i32, value: &W);
+
+    /// Writes `values[ids[n]]` into `cells[n]`, and gives the exponent that they all have.
+    fn load(&mut self, cells: &[u32], ids: &[u32], values: &[W]) -> i32;
+}
+
+/// The fastest arithmetic for a semiring, or with `is_exact` one that never loses range.
+pub(super) fn for_semiring<W: Semiring>(is_exact: bool, instructions: Instructions) -> Box<dyn Values<W>> {
+    if W::ALL_ONE {
+        return Box::new(Presence);
+    }
+    let scaled = scaled_ones(instructions).into_iter().filter(|_| !is_exact);
+    match scaled.filter_map(|scaled| scaled.downcast::<Box<dyn Values<W>>>().ok()).next() {
+        Some(scaled) => *scaled,
+        None => Box::new(Exact::new(instructions)),
+    }
+}
+
+/// Not generic, so that their kernels are compiled here and only once.
+fn scaled_ones(instructions: Instructions) -> [Box<dyn Any>; 2] {
+    let weights: Box<dyn Values<Inside>> = Box::new(Scaled::of_weights(instructions));
+    let counts: Box<dyn Values<Count>> = Box::new(Scaled::of_counts(instructions));
+    [Box::new(weights), Box::new(counts)]
+}

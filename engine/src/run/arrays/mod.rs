@@ -1,0 +1,327 @@
+//! Runs the nests that the planner has made of dense rules.
+//!
+//! `loops` and `terms` work out which rows to multiply, and `kernels` multiply them. `storage` knows where each row is
+//! and which of its entries are present. None of these knows the semiring, whose values only an `arithmetic` sees.
+
+mod arena;
+mod arithmetic;
+mod bits;
+mod cycles;
+mod exact;
+mod instructions;
+mod kernels;
+mod knots;
+mod loops;
+mod operands;
+mod pairs;
+mod pending;
+mod scaled;
+mod scans;
+mod sieving;
+mod solid;
+mod steady;
+mod storage;
+mod terms;
+mod work;
+
+use std::sync::Arc;
+
+use arithmetic::Values;
+pub(crate) use instructions::Instructions;
+use knots::{Knots, Untying};
+use loops::{LoadedScan, Running, Scratch};
+pub(crate) use scans::{Members, Scan};
+use storage::{Full, Storage};
+pub(crate) use work::{Setback, Watch, Work};
+
+use crate::Semiring;
+use crate::plan::arrays::{ArrayId, Catalogue, Grid, Home, Nest, Role, Task};
+
+/// How one run's arrays compute.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Manner {
+    pub instructions: Instructions,
+    /// Whether to keep to the semiring's own type, since plain floats have lost range.
+    pub is_exact: bool,
+    /// Whether to count instances lane by lane, which is slow and never a guess.
+    pub counts_by_lane: bool,
+}
+
+/// The arrays of a run. It keeps its memory from one run to the next.
+pub(crate) struct Arrays<W> {
+    manner: Manner,
+    storage: Storage,
+    values: Box<dyn Values<W>>,
+    is_lanewise: bool,
+    scans: Vec<LoadedScan>,
+    /// Of the scans that are this run's own.
+    scan_bytes: usize,
+    scratch: Box<Scratch>,
+    knots: Knots<W>,
+    pub work: Work,
+}
+
+impl<W: Semiring> Arrays<W> {
+    pub fn new() -> Self {
+        let manner = Manner { instructions: Instructions::PORTABLE, is_exact: true, counts_by_lane: false };
+        Self {
+            manner,
+            storage: Storage::default(),
+            values: arithmetic::for_semiring(manner.is_exact, manner.instructions),
+            is_lanewise: false,
+            scans: Vec::new(),
+            scan_bytes: 0,
+            scratch: Box::default(),
+            knots: Knots::default(),
+            work: Work::default(),
+        }
+    }
+
+    /// Forgets the last run.
+    pub fn reset(&mut self, catalogue: &Catalogue, manner: Manner) {
+        self.work = Work::default();
+        if catalogue.arrays.is_empty() && self.storage.sheets.is_empty() {
+            return;
+        }
+        if manner != self.manner {
+            self.values = arithmetic::for_semiring(manner.is_exact, manner.instructions);
+        }
+        self.manner = manner;
+        self.is_lanewise = self.values.is_lanewise();
+        self.storage.reset(catalogue.arrays.len(), manner.counts_by_lane, &mut *self.values);
+        self.scans.clear();
+        self.scans.resize(catalogue.scans.len(), LoadedScan::default());
+        self.scan_bytes = 0;
+        self.scratch.pending.discard();
+        self.knots = Knots::default();
+    }
+
+    pub fn bytes(&self) -> usize {
+        if self.storage.sheets.is_empty() {
+            return 0;
+        }
+        self.storage.bytes() + self.values.heap_bytes() + self.scan_bytes
+    }
+
+    /// Lets them take so many bytes.
+    pub fn allow(&mut self, bytes: usize) {
+        self.storage.most_bytes = bytes.saturating_sub(self.values.heap_bytes() + self.scan_bytes);
+    }
+
+    pub fn has_lost_range(&self) -> bool {
+        self.values.has_lost_range()
+    }
+
+    fn refuse(&self, full: Full, watch: &mut Watch<'_>) -> Setback {
+        watch.refuse(self.bytes(), full)
+    }
+
+    /// Makes room for an array, and fills it from `members` if it is a view. `values` are by id.
+    pub fn provide(
+        &mut self,
+        catalogue: &Catalogue,
+        id: ArrayId,
+        (members, values): (Members<'_>, &[W]),
+        watch: &mut Watch<'_>,
+    ) -> Result<(), Setback> {
+        let array = &catalogue.arrays[id.0];
+        let is_new = self.storage.provide(id, array, &mut *self.values).map_err(|full| self.refuse(full, watch))?;
+        if let (true, Role::View { listing, .. }) = (is_new, &array.role) {
+            let filled =
+                scans::fill_view((id, array), listing, (members, values), &mut self.storage, &mut *self.values);
+            filled.map_err(|full| self.refuse(full, watch))?;
+        }
+        Ok(())
+    }
+
+    pub fn has_scan(&self, number: usize) -> bool {
+        self.scans[number].is_loaded
+    }
+
+    /// Takes a scan, and from `values`, if it is weighted, those of its entries.
+    pub fn load_scan(
+        &mut self,
+        number: usize,
+        scan: Arc<Scan>,
+        values: Option<&[W]>,
+        watch: &mut Watch<'_>,
+    ) -> Result<(), Setback> {
+        let mut loaded = LoadedScan { scan, first_cell: 0, exponent: 0, is_loaded: true };
+        if Arc::strong_count(&loaded.scan) == 1 {
+            self.scan_bytes += loaded.scan.bytes();
+        }
+        if let Some(values) = values {
+            let ids = &loaded.scan.ids;
+            let first = self.storage.allocate(ids.len(), &mut *self.values).map_err(|full| self.refuse(full, watch))?;
+            loaded.first_cell = first as i32;
+            loaded.exponent = self.values.load(&Vec::from_iter((first as u32..).take(ids.len())), ids, values);
+        }
+        self.scans[number] = loaded;
+        Ok(())
+    }
+
+    /// Frees the rows of an array that neither this stage nor a later one reads.
+    #[inline]
+    pub fn forget(&mut self, array: ArrayId, stage: i64) {
+        self.storage.forget(array, stage);
+    }
+
+    /// Adds to a task's arrays what a stage gives them.
+    #[inline]
+    pub fn run(&mut self, task: &Task, stage: i64, watch: &mut Watch<'_>) -> Result<(), Setback> {
+        for nest in &task.nests {
+            self.run_nest(nest, stage, watch)?;
+        }
+        if task.knots.is_empty() {
+            return Ok(());
+        }
+        self.scratch.links.clear();
+        for nest in &task.knots {
+            self.run_nest(nest, stage, watch)?;
+        }
+        let Self { storage, values, scratch, knots, work, .. } = self;
+        let mut untying = Untying {
+            storage,
+            values: &mut **values,
+            pending: &mut scratch.pending,
+            knots,
+            work,
+            watch,
+            instructions: self.manner.instructions,
+        };
+        untying.untie(&task.arrays, &mut scratch.links)?;
+        watch.book(task.knots[0].rule, &self.work);
+        Ok(())
+    }
+
+    #[inline]
+    fn run_nest(&mut self, nest: &Nest, stage: i64, watch: &mut Watch<'_>) -> Result<(), Setback> {
+        if !nest.stages.contains(stage) {
+            return Ok(());
+        }
+        let Scratch { slots, cursors, operands, pending, candidates, lanes, links } = &mut *self.scratch;
+        let mut running = Running {
+            nest,
+            storage: &mut self.storage,
+            arithmetic: &mut *self.values,
+            scans: &self.scans,
+            pending,
+            candidates,
+            lanes,
+            links,
+            work: &mut self.work,
+            watch,
+            instructions: self.manner.instructions,
+            operands,
+            solid_tries: 0,
+            may_overwrite: self.is_lanewise,
+        };
+        running.run(stage, slots, cursors)
+    }
+
+    /// Finishes the rows that an array has been given in a stage.
+    #[inline]
+    pub fn close(&mut self, array: ArrayId) {
+        self.storage.close(array, &mut *self.values);
+    }
+
+    /// Adds a value to the entry for an item of the stage at hand. `kept` are those of its columns that the array has.
+    pub fn put(
+        &mut self,
+        (id, grid): (ArrayId, &Grid),
+        kept: &[i64],
+        value: &W,
+        watch: &mut Watch<'_>,
+    ) -> Result<(), Setback> {
+        let place = self.storage.sheets[id.0].place(grid.row.evaluate(kept) as i32);
+        let lane = grid.lane.evaluate(kept) as i32;
+        if self.storage.rows[place].is_empty() || grid.grows {
+            self.storage
+                .open(id, place, grid.room(kept), &mut *self.values)
+                .map_err(|full| self.refuse(full, watch))?;
+        }
+        self.values.put(&mut self.storage.rows[place], lane, value);
+        self.storage.mark_lane(place, lane);
+        Ok(())
+    }
+
+    /// The value of an item in an array that forgets nothing.
+    pub fn get(&self, home: &Home, grid: &Grid, columns: &[i64]) -> Option<W> {
+        let kept: smallvec::SmallVec<[i64; 8]> = home.columns.kept.iter().map(|&column| columns[column]).collect();
+        let is_inside = kept.iter().zip(&home.columns.region.bounds).all(|(&column, bounds)| bounds.contains(column))
+            && grid.axes.iter().all(|axis| axis.range.contains(axis.form.evaluate(&kept)))
+            && home.columns.all.iter().zip(columns).all(|(form, &column)| form.evaluate(&kept) == column);
+        if !is_inside {
+            return None;
+        }
+        let row = &self.storage.rows[self.storage.sheets[home.array.0].place(grid.row.evaluate(&kept) as i32)];
+        let lane = grid.lane.evaluate(&kept) as i32;
+        self.storage.has(row, lane).then(|| self.values.get(row.cell(lane), row.exponent))
+    }
+
+    /// Quick, and true of every entry that is present; but also of some numbers that are out of range.
+    #[inline]
+    pub fn may_have(&self, array: ArrayId, row: i64, lane: i64) -> bool {
+        self.storage.has(self.storage.row(self.storage.sheets[array.0].place(row as i32)), lane as i32)
+    }
+
+    /// How many entries an array has.
+    pub fn entries(&self, array: ArrayId) -> usize {
+        let sheet = &self.storage.sheets[array.0];
+        self.storage.rows[sheet.first_row..][..sheet.rows].iter().map(|row| row.entries as usize).sum()
+    }
+
+    /// Looks at the limits if it is time to, and fails if the stage's values are not to be trusted.
+    #[inline]
+    pub fn end_stage(&mut self, watch: &mut Watch<'_>) -> Result<(), Setback> {
+        if self.values.has_lost_range() {
+            return Err(Setback::LostRange);
+        }
+        self.work.passes += 1;
+        // Counts can double in size from one stage to the next, in very few steps.
+        if watch.is_due(&self.work) || self.values.heap_bytes() > 0 {
+            watch.check(self.bytes())?;
+        }
+        Ok(())
+    }
+
+    /// Gives the columns and the value of each item in an array that forgets nothing.
+    pub fn for_each_item(&self, home: &Home, grid: &Grid, each: &mut dyn FnMut(&[i64], W)) {
+        let sheet = &self.storage.sheets[home.array.0];
+        if sheet.first_row > 0 && grid.window.is_none() {
+            let places = sheet.first_row..sheet.first_row + sheet.rows;
+            self.storage
+                .occupied
+                .for_each(places, |place| self.list_row(home, grid, place, place - sheet.first_row, each));
+        }
+    }
+
+    /// The same for the items that an array has been given in the stage at hand, which is not closed yet.
+    pub fn for_each_new_item(&mut self, home: &Home, grid: &Grid, stage: i64, each: &mut dyn FnMut(&[i64], W)) {
+        let mut places: Vec<usize> =
+            self.storage.sheets[home.array.0].opened.iter().map(|it| it.row as usize).collect();
+        places.sort_unstable();
+        self.close(home.array);
+        let sheet = &self.storage.sheets[home.array.0];
+        let before = grid.window.map_or(0, |_| grid.first_row_of(stage));
+        for place in places {
+            let number = before + ((place - sheet.first_row).wrapping_sub(before) & sheet.ring as usize);
+            self.list_row(home, grid, place, number, each);
+        }
+    }
+
+    fn list_row(&self, home: &Home, grid: &Grid, place: usize, number: usize, each: &mut dyn FnMut(&[i64], W)) {
+        let row = &self.storage.rows[place];
+        let kept = grid.columns_at(number);
+        let at_first_lane: smallvec::SmallVec<[(i64, i64); 8]> =
+            home.columns.all.iter().map(|form| (form.evaluate(&kept), form.slope(&grid.direction))).collect();
+        let mut columns: smallvec::SmallVec<[i64; 8]> = smallvec::smallvec![0; at_first_lane.len()];
+        self.storage.present.for_each(row.cells(), |cell| {
+            let lane = i64::from((cell as i32).wrapping_sub(row.origin));
+            for (column, &(start, step)) in columns.iter_mut().zip(&at_first_lane) {
+                *column = start + step * lane;
+            }
+            each(&columns, self.values.get(cell, row.exponent));
+        });
+    }
+}

@@ -1,0 +1,132 @@
+//! Tables as the loops read them: sorted under keys, or copied into arrays.
+
+use super::arithmetic::Values;
+use super::storage::{Full, Storage};
+use crate::plan::arrays::{Array, ArrayId, Listing, ScanPlan};
+
+/// Goes through the members of a finished relation, and gives the id and the columns of each.
+pub(crate) type Members<'a> = &'a dyn Fn(&mut dyn FnMut(u32, &[i64]));
+
+/// Gives the id of each member, and its row in a listing.
+fn for_each_listed(listing: &Listing, members: Members<'_>, mut each: impl FnMut(u32, &[i64])) {
+    let mut combinations: Vec<Vec<i64>> = Vec::new();
+    let mut row = Vec::new();
+    let pick = |columns: &[usize], member: &[i64], row: &mut Vec<i64>| row.extend(columns.iter().map(|&at| member[at]));
+    if !listing.numbered.is_empty() {
+        members(&mut |_, member| combinations.push(listing.numbered.iter().map(|&at| member[at]).collect()));
+        combinations.sort_unstable();
+        combinations.dedup();
+    }
+    members(&mut |id, member| {
+        // The columns are in their order, so a listing that has as many as the relation has them all.
+        if listing.numbered.is_empty() && listing.columns.len() == member.len() {
+            return each(id, member);
+        }
+        row.clear();
+        if !listing.numbered.is_empty() {
+            pick(&listing.numbered, member, &mut row);
+            let number = combinations.partition_point(|combination| *combination < row);
+            row.clear();
+            row.push(number as i64);
+        }
+        pick(&listing.columns, member, &mut row);
+        each(id, &row);
+    });
+}
+
+/// What a [`ScanPlan`] describes. It has no values, so all runs can share it if they share the table.
+#[derive(Debug, Default)]
+pub(crate) struct Scan {
+    /// Where the entries of each key begin, and where the last end.
+    starts: Vec<u32>,
+    /// Entry after entry, its columns.
+    pub(super) cells: Vec<i32>,
+    pub(super) width: usize,
+    /// For each entry, the id of a member that has it.
+    pub(super) ids: Vec<u32>,
+    /// If it has one column and no key has two entries: that column under each key, and the same from the last key
+    /// down. A key without an entry has the value of some other.
+    pub(super) by_key: [Vec<i32>; 2],
+}
+
+impl Scan {
+    pub fn new(plan: &ScanPlan, members: Members<'_>) -> Self {
+        let width = plan.columns.len();
+        let mut found: Vec<(u32, u32)> = Vec::new();
+        let mut cells: Vec<i32> = Vec::new();
+        let mut ids = Vec::new();
+        for_each_listed(&plan.listing, members, |id, row| {
+            found.push((plan.key.evaluate(row) as u32, ids.len() as u32));
+            cells.extend(plan.columns.iter().map(|&column| row[column] as i32));
+            ids.push(id);
+        });
+        let entry = |&(key, at): &(u32, u32)| (key, &cells[at as usize * width..][..width]);
+        found.sort_by(|left, right| entry(left).cmp(&entry(right)));
+        found.dedup_by(|next, kept| entry(next) == entry(kept));
+
+        let mut scan = Self { starts: vec![0; plan.keys + 1], width, ..Self::default() };
+        for place in &found {
+            scan.starts[place.0 as usize + 1] += 1;
+            scan.cells.extend_from_slice(entry(place).1);
+            scan.ids.push(ids[place.1 as usize]);
+        }
+        if width == 1 && !found.is_empty() && scan.starts.iter().all(|&count| count <= 1) {
+            let mut by_key = vec![scan.cells[0]; plan.keys];
+            for (&(key, _), &value) in found.iter().zip(&scan.cells) {
+                by_key[key as usize] = value;
+            }
+            scan.by_key = [by_key.clone(), by_key];
+            scan.by_key[1].reverse();
+        }
+        for key in 0..plan.keys {
+            scan.starts[key + 1] += scan.starts[key];
+        }
+        scan
+    }
+
+    /// A key that is out of range has none.
+    #[inline(always)]
+    pub(super) fn entries(&self, key: i32) -> std::ops::Range<i32> {
+        match self.starts.get(key as u32 as usize..) {
+            Some(&[start, end, ..]) => start as i32..end as i32,
+            _ => 0..0,
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        4 * (self.starts.len() + self.cells.len() + self.ids.len() + 2 * self.by_key[0].len())
+    }
+}
+
+/// Copies a table into its view. `values` are by id.
+pub(super) fn fill_view<W>(
+    (id, array): (ArrayId, &Array),
+    listing: &Listing,
+    (members, values): (Members<'_>, &[W]),
+    storage: &mut Storage,
+    arithmetic: &mut dyn Values<W>,
+) -> Result<(), Full> {
+    let grid = &array.grid;
+    let has_values = storage.sheets[id.0].has_values;
+    let mut cells = Vec::new();
+    let mut ids = Vec::new();
+    let mut outcome = Ok(());
+    for_each_listed(listing, members, |member, row| {
+        let place = storage.sheets[id.0].place(grid.row.evaluate(row) as i32);
+        let lane = grid.lane.evaluate(row) as i32;
+        if storage.rows[place].is_empty() && outcome.is_ok() {
+            outcome = storage.open(id, place, grid.room(row), arithmetic);
+        }
+        if outcome.is_ok() {
+            storage.mark_lane(place, lane);
+            if has_values {
+                cells.push(storage.rows[place].cell(lane) as u32);
+                ids.push(member);
+            }
+        }
+    });
+    outcome?;
+    let exponent = arithmetic.load(&cells, &ids, values);
+    storage.close_loaded(id, exponent);
+    Ok(())
+}
