@@ -22,7 +22,8 @@ fn strings(folder: &Folder) -> String {
 fn check_says_which_rules_will_run_on_arrays() {
     let folder = Folder::new();
     let run = sorites(&format!("check {EDIT} {} --format jsonl", strings(&folder))).exits(0);
-    assert_eq!(run.column("recursive"), json!([false, true, true, true, false]));
+    // All rules but the last conclude `aligned`, which depends on itself.
+    assert_eq!(run.column("recursive"), json!([true, true, true, true, false]));
     for rule in &run.objects()[1..4] {
         assert_eq!(rule["method"], "arrays", "{rule}");
     }

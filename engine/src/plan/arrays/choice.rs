@@ -14,6 +14,7 @@ use super::density::{Densities, DensitiesOf};
 use super::reason::Reason;
 use super::schedule::Stages;
 use super::screening::Screening;
+use super::trial::{Candidates, Trial};
 use crate::Kernels;
 use crate::spec::{Order, RelationId, RuleId};
 
@@ -61,16 +62,6 @@ struct Planner<'a> {
     /// Every item exists, until a stratum reads a sparse table.
     densities: Arc<Densities>,
     plan: ArrayPlan,
-}
-
-/// The rules of a stratum that could run on arrays.
-#[derive(Clone)]
-struct Candidates {
-    recursive: Vec<RuleId>,
-    /// Those that read finished relations only.
-    seeds: Vec<RuleId>,
-    /// Whether they include every recursive rule that can apply.
-    are_all: bool,
 }
 
 impl ArrayPlan {
@@ -419,70 +410,5 @@ impl<'a> Planner<'a> {
                 clause.premises.iter().filter_map(stage).all(precedes)
             },
         )
-    }
-}
-
-/// Gathers the attempts at one stratum.
-struct Trial<'a> {
-    catalogue: &'a Catalogue,
-    sink_rules: Vec<RuleId>,
-    is_forced: bool,
-    attempts: Vec<Attempt>,
-    refusals: Vec<Refusal>,
-}
-
-impl Trial<'_> {
-    /// Tries one order. `forgetful` is the same setting with sinks, if stages are worth forgetting.
-    fn run(&mut self, setting: Setting<'_>, forgetful: Option<Setting<'_>>, candidates: &Candidates) {
-        if candidates.are_all {
-            let sink_rules = self.sink_rules.clone();
-            let required = [&candidates.recursive[..], &sink_rules].concat();
-            let pure = forgetful.and_then(|forgetful| self.shed(forgetful, &required, candidates.seeds.clone()));
-            let pure = pure.or_else(|| self.shed(setting, &candidates.recursive, candidates.seeds.clone()));
-            if let Some(pure) = pure {
-                let loss: f64 = pure.estimates.iter().map(|it| (it.on_arrays - it.on_joins).max(0.0)).sum();
-                let is_hampered = loss > (0.25 * pure.cost).max(10.0 * cost::PLANNING);
-                self.attempts.push(pure);
-                if !is_hampered || candidates.recursive.is_empty() {
-                    return;
-                }
-            }
-        }
-        let mixed = self.shed(Setting { is_mixed: true, ..setting }, &[], candidates.recursive.clone());
-        self.attempts.extend(mixed);
-    }
-
-    /// An attempt with the `required` rules, and with those `optional` ones that are possible and pay.
-    fn shed(&mut self, setting: Setting<'_>, required: &[RuleId], mut optional: Vec<RuleId>) -> Option<Attempt> {
-        while !(required.is_empty() && optional.is_empty()) {
-            let count = optional.len();
-            match setting.attempt(self.catalogue, &[required, &optional].concat()) {
-                Ok(attempt) if attempt.is_mixed && attempt.steps.is_empty() => {
-                    self.refusals.push(Refusal { rule: None, reason: Reason::SameStage });
-                    return None;
-                }
-                Ok(attempt) => {
-                    // A stratum that does not depend on itself may still pay as a whole, by the arrays that it reads.
-                    let may_shed = !self.is_forced && !setting.orders.is_empty();
-                    for estimate in attempt.estimates.iter().filter(|it| may_shed && it.on_arrays > it.on_joins) {
-                        if let Some(at) = optional.iter().position(|&rule| rule == estimate.rule) {
-                            let reason = Reason::Costs { arrays: estimate.on_arrays, joins: estimate.on_joins };
-                            self.refusals.push(Refusal { rule: Some(optional.remove(at)), reason });
-                        }
-                    }
-                    if optional.len() == count {
-                        return Some(attempt);
-                    }
-                }
-                Err(refusal) => {
-                    optional.retain(|&rule| Some(rule) != refusal.rule);
-                    self.refusals.push(refusal);
-                    if optional.len() == count {
-                        return None;
-                    }
-                }
-            }
-        }
-        None
     }
 }

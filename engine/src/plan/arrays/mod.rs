@@ -22,6 +22,7 @@ mod reason;
 mod schedule;
 mod scope;
 mod screening;
+mod trial;
 
 pub(crate) use catalogue::{Array, ArrayId, Catalogue, Home, Listing, Role};
 pub(crate) use choice::{ArrayPlan, Choice, Handling};

@@ -11,6 +11,8 @@ use crate::spec::{Comparison, RelationId, RuleId, Type};
 
 /// A relation is sparse if fewer than one in so many combinations of its symbols can occur.
 const SPARSEST: f64 = 16.0;
+/// The powers of two by which an estimate of densities knows a number of splits.
+const SPLIT_POWERS: [i32; 3] = [0, 1, 3];
 const MOST_SYMBOLS: u128 = 1 << 22;
 
 pub(super) struct Screening<'a> {
@@ -62,7 +64,10 @@ impl<'a> Screening<'a> {
             let conclusion = self.binding.clauses[rule.0].conclusion.relation;
             let splits = self.combinations(rule, is_number) / places(conclusion);
             // A position that is summed over mostly lies between two others.
-            self.ranges.variables[rule.0].as_ref().map(|_| power(splits.powf(0.6)))
+            let exact = power(splits.powf(0.6));
+            // Densities hardly depend on it, so many sizes of input can share one estimate.
+            let coarse = SPLIT_POWERS.into_iter().rfind(|&coarse| coarse <= exact).unwrap_or(0);
+            self.ranges.variables[rule.0].as_ref().map(|_| coarse)
         });
         let facts_per_place = self.shape.relations.iter().enumerate().map(|(relation, origin)| {
             origin.census().map_or(i32::MAX / 2, |census| power(census.rows as f64 / places(RelationId(relation))))
