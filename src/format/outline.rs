@@ -74,7 +74,8 @@ fn order_in_words(recursion: &Recursion) -> String {
 }
 
 fn growth(out: &mut dyn Write, system: &System) -> io::Result<()> {
-    let (degrees, complexity) = (system.degrees(), system.complexity());
+    let degrees = system.degrees();
+    let complexity = system.complexity();
     writeln!(out, "{}: a valid spec with {}", printable(system.name()), counted(degrees.len(), "rule"))?;
     let mut rows = table::header(&["rule", "instances", "free variables"]);
     rows.extend(degrees.iter().map(|degree| {

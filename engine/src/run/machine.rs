@@ -153,7 +153,9 @@ impl<W: Semiring> Machine<W> {
         let has_order = |relation: &RelationId| self.plan.orders[relation.0].is_some();
         let has_order = stratum.relations.iter().any(has_order);
         let derived = if let Some(stages) = stratum.arrays.as_ref().filter(|stages| !stages.is_mixed) {
-            self.schedules.extend(stratum.is_staged.then_some(Schedule::Staged));
+            if stratum.is_staged {
+                self.schedules.push(Schedule::Staged);
+            }
             self.derive_on_arrays(engine, stages)
         } else if !stratum.is_recursive() {
             for relation in &stratum.relations {

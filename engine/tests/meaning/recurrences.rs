@@ -282,7 +282,8 @@ impl Sums {
     fn add(&mut self, other: &Self) {
         self.count += &other.count;
         self.best = self.best.max(other.best);
-        let (low, high) = (self.total.min(other.total), self.total.max(other.total));
+        let low = self.total.min(other.total);
+        let high = self.total.max(other.total);
         self.total = if low == f64::NEG_INFINITY { high } else { high + (low - high).exp().ln_1p() };
     }
 }

@@ -52,7 +52,7 @@ pub(super) struct Pending {
     used_words: Range<usize>,
 }
 
-const NO_EXPONENTS: [i32; 2] = [i32::MAX, i32::MIN];
+pub(super) const NO_EXPONENTS: [i32; 2] = [i32::MAX, i32::MIN];
 /// Leaves it to an arithmetic that has exponents to look at each term's.
 pub(super) const ANY_EXPONENTS: [i32; 2] = [i32::MIN, i32::MAX];
 const NO_WORDS: Range<usize> = Range { start: usize::MAX, end: 0 };

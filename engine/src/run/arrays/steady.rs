@@ -10,7 +10,7 @@ use super::bits::low_bits;
 use super::loops::{Running, Slots};
 use super::operands::{Kind, Operand};
 use super::pairs::{is_simple_row, overlap};
-use super::pending::{ANY_EXPONENTS, MOST_TERMS};
+use super::pending::{ANY_EXPONENTS, MOST_TERMS, NO_EXPONENTS};
 use super::solid::{Ends, Run, find_run};
 use super::storage::Storage;
 use super::work::Setback;
@@ -346,7 +346,7 @@ impl Running<'_, '_> {
         };
         let count = std::mem::take(&mut found.count);
         self.work.lanes += (count * lanes.len()) as u64;
-        let exponents = std::mem::replace(&mut found.exponents, [i32::MAX, i32::MIN]);
+        let exponents = std::mem::replace(&mut found.exponents, NO_EXPONENTS);
         let shift = std::mem::take(&mut found.shift);
         if self.storage.sheets[array.0].has_values {
             let target = if is_stale { Target::Anew(lanes) } else { Target::Together(lanes) };
@@ -374,7 +374,7 @@ impl Found {
             solid: 0..0,
             has_words: false,
             words: [0; MOST_WORDS],
-            exponents: [i32::MAX, i32::MIN],
+            exponents: NO_EXPONENTS,
             shift: Shift::default(),
             instances: 0,
         }
