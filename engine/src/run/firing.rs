@@ -232,12 +232,12 @@ impl<'a, W: Semiring> Firing<'a, W> {
     /// Most values of a range fail one of the probes that follow it, so those are tried first, by adding to addresses.
     #[inline(never)]
     fn range(&mut self, variable: usize, values: RangeInclusive<i64>, rest: &'a [Step]) -> Result<(), Halt> {
-        self.variables[variable] = 0;
-        let first = self.probe_along(variable, rest.first());
         let (low, high) = values.into_inner();
         if low > high {
             return Ok(());
         }
+        self.variables[variable] = 0;
+        let first = self.probe_along(variable, rest.first());
         // Any other step may bind a variable that the next one reads.
         let next = rest.get(1).filter(|_| matches!(rest.first(), Some(Step::Probe { .. })));
         for start in (low..=high).step_by(64) {

@@ -31,15 +31,16 @@ pub(crate) struct Profile {
 impl Profile {
     pub fn exact(table: &Contents) -> Self {
         let numeric: Vec<usize> = (0..table.columns.len()).filter(|&at| table.columns[at].sort().is_none()).collect();
+        let bounds: Vec<Interval> = (0..table.columns.len()).map(|column| bounds_of(table, column)).collect();
         let mut ranges = Vec::new();
         for (at, &column) in numeric.iter().enumerate() {
-            ranges.push((Linear::cell(column), bounds_of(table, column)));
+            ranges.push((Linear::cell(column), bounds[column]));
             for &earlier in numeric[..at].iter().filter(|_| numeric.len() <= MOST_COMPARED) {
                 let difference = Linear::cell(column).plus(-1, &Linear::cell(earlier));
-                ranges.push((difference, bounds_on_difference(table, column, earlier)));
+                ranges.push((difference, bounds_on_difference(table, &bounds, column, earlier)));
             }
         }
-        Self { ranges, keys: keys_of(table, &numeric), has_numbers: table.has_numbers() }
+        Self { ranges, keys: keys_of(table, &bounds, &numeric), has_numbers: table.has_numbers() }
     }
 
     /// A looser profile that tables of about this size share, so that they can share a plan.
@@ -66,13 +67,17 @@ impl Profile {
     }
 }
 
+/// A column of symbols is not looked at.
 fn bounds_of(table: &Contents, column: usize) -> Interval {
+    if table.columns[column].sort().is_some() {
+        return Interval::ALL;
+    }
     let (low, high) = table.range(column).into_inner();
     Interval { low, high }
 }
 
 /// A corner that a large table happens to lack is not worth loops whose bounds change from row to row.
-fn bounds_on_difference(table: &Contents, column: usize, earlier: usize) -> Interval {
+fn bounds_on_difference(table: &Contents, bounds: &[Interval], column: usize, earlier: usize) -> Interval {
     let mut found = Interval { low: i64::MAX, high: i64::MIN };
     table.for_each_row(|_, row| {
         let value = row[column].saturating_sub(row[earlier]);
@@ -81,8 +86,8 @@ fn bounds_on_difference(table: &Contents, column: usize, earlier: usize) -> Inte
     if found.is_empty() {
         return Interval::point(0);
     }
-    let minuends = bounds_of(table, column);
-    let subtrahends = bounds_of(table, earlier);
+    let minuends = bounds[column];
+    let subtrahends = bounds[earlier];
     let least_cut = minuends.size().min(subtrahends.size()) / LEAST_CUT;
     let lowest = minuends.low.saturating_sub(subtrahends.high);
     let highest = minuends.high.saturating_sub(subtrahends.low);
@@ -96,19 +101,19 @@ fn bounds_on_difference(table: &Contents, column: usize, earlier: usize) -> Inte
 }
 
 /// The single columns that are keys. If there is none, the pairs, such as a sentence's number and a position in it.
-fn keys_of(table: &Contents, numeric: &[usize]) -> Vec<Key> {
-    let mut keys: Vec<Key> = numeric.iter().filter_map(|&column| key_of(table, vec![column])).collect();
+fn keys_of(table: &Contents, bounds: &[Interval], numeric: &[usize]) -> Vec<Key> {
+    let mut keys: Vec<Key> = numeric.iter().filter_map(|&column| key_of(table, bounds, vec![column])).collect();
     if keys.is_empty() && table.columns.len() > 2 && numeric.len() <= MOST_COMPARED {
         for (at, &column) in numeric.iter().enumerate() {
-            keys.extend(numeric[..at].iter().filter_map(|&earlier| key_of(table, vec![earlier, column])));
+            keys.extend(numeric[..at].iter().filter_map(|&earlier| key_of(table, bounds, vec![earlier, column])));
         }
     }
     keys
 }
 
 /// Columns whose values lie far apart are of no use as a key, and are not tried.
-fn key_of(table: &Contents, columns: Vec<usize>) -> Option<Key> {
-    let bounds: Vec<Interval> = columns.iter().map(|&column| bounds_of(table, column)).collect();
+fn key_of(table: &Contents, all_bounds: &[Interval], columns: Vec<usize>) -> Option<Key> {
+    let bounds: Vec<Interval> = columns.iter().map(|&column| all_bounds[column]).collect();
     let room = bounds.iter().map(|bounds| bounds.size()).fold(1, u128::saturating_mul);
     let rows = table.len() as u128;
     if room < rows || room > 16 * rows + 1024 {

@@ -159,6 +159,11 @@ impl Contraction {
         factors.chain(lookups).chain(conditions).chain(&mut self.output_columns).chain(&mut self.clock)
     }
 
+    /// Whether both compute the same, whichever rules they are parts of and whichever arrays they fill.
+    pub fn is_twin_of(&self, other: &Self) -> bool {
+        *self == Self { rule: self.rule, output: self.output, ..other.clone() }
+    }
+
     /// Numbers the variables in the order in which they first occur, and drops those that do not. Gives the old
     /// number of each.
     pub fn renumber(&mut self) -> Vec<usize> {

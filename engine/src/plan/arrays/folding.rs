@@ -206,10 +206,8 @@ impl Folding<'_> {
     }
 
     fn twin_of(&self, wanted: &Contraction, role: &Role) -> Option<ArrayId> {
-        let is_twin = |known: &&Contraction| {
-            self.catalogue.arrays[known.output.0].role == *role
-                && **known == Contraction { rule: known.rule, output: known.output, ..wanted.clone() }
-        };
+        let is_twin =
+            |known: &&Contraction| self.catalogue.arrays[known.output.0].role == *role && known.is_twin_of(wanted);
         self.contractions.iter().find(is_twin).map(|twin| twin.output)
     }
 

@@ -69,13 +69,12 @@ impl Lowering<'_> {
                 whole.conditions.push(Condition::Product(product_test(constraint).ok_or(Reason::NotLinear)?));
                 continue;
             };
-            match constraint.comparison {
-                Comparison::Equal => equations.push(form),
-                Comparison::NotEqual => whole.conditions.push(Condition::NotZero(form)),
-                Comparison::Less => whole.conditions.push(Condition::NotNegative(form.negated().shifted(-1))),
-                Comparison::LessOrEqual => whole.conditions.push(Condition::NotNegative(form.negated())),
-                Comparison::Greater => whole.conditions.push(Condition::NotNegative(form.shifted(-1))),
-                Comparison::GreaterOrEqual => whole.conditions.push(Condition::NotNegative(form)),
+            let (sign, offset, test) = as_test(constraint.comparison);
+            let form = Linear::constant(offset).plus(sign, &form);
+            match test {
+                Test::Zero => equations.push(form),
+                Test::NotZero => whole.conditions.push(Condition::NotZero(form)),
+                Test::NotNegative => whole.conditions.push(Condition::NotNegative(form)),
             }
         }
         let absences =
@@ -145,16 +144,24 @@ impl Lowering<'_> {
     }
 }
 
-/// None for an equation, which joins can solve for a variable that the loops would have to count through.
-pub(super) fn product_test(constraint: &Constraint) -> Option<ProductTest> {
-    let (sign, offset, test) = match constraint.comparison {
-        Comparison::Equal => return None,
+/// A comparison of `x` with zero, as a test of `sign × x + offset`. Gives the sign, the offset and the test.
+fn as_test(comparison: Comparison) -> (i64, i64, Test) {
+    match comparison {
+        Comparison::Equal => (1, 0, Test::Zero),
         Comparison::NotEqual => (1, 0, Test::NotZero),
         Comparison::Less => (-1, -1, Test::NotNegative),
         Comparison::LessOrEqual => (-1, 0, Test::NotNegative),
         Comparison::Greater => (1, -1, Test::NotNegative),
         Comparison::GreaterOrEqual => (1, 0, Test::NotNegative),
-    };
+    }
+}
+
+/// None for an equation, which joins can solve for a variable that the loops would have to count through.
+pub(super) fn product_test(constraint: &Constraint) -> Option<ProductTest> {
+    let (sign, offset, test) = as_test(constraint.comparison);
+    if test == Test::Zero {
+        return None;
+    }
     let mut variables: Vec<usize> = constraint.polynomial.variables().collect();
     variables.sort_unstable();
     variables.dedup();

@@ -11,6 +11,10 @@ use super::lowering::Lowered;
 /// For each rule, the places of the factors that another rule gathers too, from the last down. Rules that have any are
 /// restated so that their variables agree.
 pub(super) fn shared_gathers(rules: &mut [&mut Lowered], catalogue: &Catalogue) -> Vec<Vec<usize>> {
+    let mut shared = vec![Vec::new(); rules.len()];
+    if rules.iter().filter(|rule| rule.whole.lookups.len() > 1).count() < 2 {
+        return shared;
+    }
     let restated: Vec<Lowered> = rules.iter().map(|rule| from_conclusion(rule)).collect();
     let mut gathers = Vec::new();
     for (number, Lowered { whole, .. }) in restated.iter().enumerate() {
@@ -21,11 +25,8 @@ pub(super) fn shared_gathers(rules: &mut [&mut Lowered], catalogue: &Catalogue) 
             }
         }
     }
-    let mut shared = vec![Vec::new(); rules.len()];
     for (number, place, gather) in &gathers {
-        let is_twin =
-            |other: &Contraction| *other == Contraction { rule: other.rule, output: other.output, ..gather.clone() };
-        if gathers.iter().any(|(user, _, other)| user != number && is_twin(other)) {
+        if gathers.iter().any(|(user, _, other)| user != number && other.is_twin_of(gather)) {
             shared[*number].push(*place);
             *rules[*number] = restated[*number].clone();
         }

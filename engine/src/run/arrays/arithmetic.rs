@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::exact::{Exact, Presence};
 use super::instructions::Instructions;
-use super::rows::Row;
+use super::rows::{Row, cell_at};
 use super::scaled::Scaled;
 use super::wide::Wide;
 use crate::{Count, Inside, Semiring};
@@ -77,6 +77,24 @@ pub(super) struct Sweep<'a> {
     pub lanes: Range<i32>,
     /// The fewest lanes that a link spans; negative if the links lead to lower lanes.
     pub reach: i32,
+}
+
+impl Sweep<'_> {
+    /// Its lanes, each after those that it reads.
+    #[inline(always)]
+    pub fn lanes_in_order(&self) -> impl DoubleEndedIterator<Item = i32> {
+        let Range { start, end } = self.lanes;
+        (0..end - start).map(move |step| if self.reach > 0 { start + step } else { end - 1 - step })
+    }
+
+    /// For each link into a lane, the cells of its weight and of its source.
+    #[inline(always)]
+    pub fn links_into(&self, lane: i32) -> impl Iterator<Item = [usize; 2]> {
+        let links = self.links.iter().filter(move |(link, _)| link.low <= lane && lane < link.high);
+        links.map(move |&(link, weight_moves)| {
+            [cell_at(link.first, if weight_moves { lane } else { 0 }), cell_at(link.second, lane)]
+        })
+    }
 }
 
 pub(super) trait Arithmetic: Send + Sync {

@@ -25,12 +25,9 @@ pub(super) fn sweep<T: Cell>(cells: &mut [T], sweep: &Sweep<'_>, origin: i32, wi
             return;
         }
     }
-    let Range { start, end } = sweep.lanes;
-    for step in 0..end - start {
-        let lane = if sweep.reach > 0 { start + step } else { end - 1 - step };
-        for (link, weight_moves) in sweep.links.iter().filter(|(link, _)| link.low <= lane && lane < link.high) {
-            let weight = cell_at(link.first, if *weight_moves { lane } else { 0 });
-            add_cell(cells, cell_at(origin, lane), [weight, cell_at(link.second, lane)]);
+    for lane in sweep.lanes_in_order() {
+        for factors in sweep.links_into(lane) {
+            add_cell(cells, cell_at(origin, lane), factors);
         }
     }
 }

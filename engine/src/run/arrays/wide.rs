@@ -240,12 +240,9 @@ impl Arithmetic for Wide {
     }
 
     fn sweep(&mut self, sweep: &Sweep<'_>, row: &mut Row) {
-        let Range { start, end } = sweep.lanes;
-        for step in 0..end - start {
-            let lane = if sweep.reach > 0 { start + step } else { end - 1 - step };
-            for (link, weight_moves) in sweep.links.iter().filter(|(link, _)| link.low <= lane && lane < link.high) {
-                let weight = self.all().get(cell_at(link.first, if *weight_moves { lane } else { 0 }));
-                self.add_to_cell(row.cell(lane), weight, self.all().get(cell_at(link.second, lane)));
+        for lane in sweep.lanes_in_order() {
+            for [weight, source] in sweep.links_into(lane) {
+                self.add_to_cell(row.cell(lane), self.all().get(weight), self.all().get(source));
             }
         }
     }

@@ -16,15 +16,13 @@ pub(super) struct Window {
     reach: i64,
     /// The rows that have cells, the oldest first.
     tenants: VecDeque<Tenant>,
-    /// The stage of each run of tenants, and the length of the run. The last is the stage at hand.
-    stages: VecDeque<(i64, usize)>,
-    /// How many tenants belong to the runs in `stages`. The others are of the stage at hand.
-    filed: usize,
+    stage_at_hand: i64,
     vacancies: Vec<Vacancy>,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Tenant {
+    stage: i64,
     place: u32,
     first_cell: u32,
 }
@@ -41,7 +39,7 @@ impl Window {
     pub fn new(longest_row: usize, reach: i64) -> Self {
         // Kernels overwrite whole vectors.
         let pitch = if longest_row < 8 { longest_row } else { longest_row.next_multiple_of(8) };
-        Self { pitch, reach, tenants: VecDeque::new(), stages: VecDeque::new(), filed: 0, vacancies: Vec::new() }
+        Self { pitch, reach, tenants: VecDeque::new(), stage_at_hand: 0, vacancies: Vec::new() }
     }
 
     /// Gives a row of the stage at hand the cells that another has left, if any has.
@@ -55,29 +53,19 @@ impl Window {
     /// Notes that a row of the stage at hand has taken the cells from `first_cell` on.
     #[inline(always)]
     pub fn admit(&mut self, place: usize, first_cell: u32) {
-        self.tenants.push_back(Tenant { place: place as u32, first_cell });
+        self.tenants.push_back(Tenant { stage: self.stage_at_hand, place: place as u32, first_cell });
     }
 
     /// Moves on to a stage. `evict` empties each row that neither it nor a later one reads, and gives its old header.
     #[inline(always)]
     pub fn advance(&mut self, stage: i64, mut evict: impl FnMut(usize) -> Row) {
-        if let Some((_, length)) = self.stages.back_mut() {
-            *length = self.tenants.len() - self.filed;
-        }
-        let mut evicted = 0;
-        while let Some(&(oldest, length)) = self.stages.front()
-            && oldest < stage - self.reach
-        {
-            evicted += length;
-            self.stages.pop_front();
-        }
+        let evicted = self.tenants.iter().take_while(|tenant| tenant.stage < stage - self.reach).count();
         // In reverse, so that the next stage's rows come to lie in the same order.
         for tenant in self.tenants.range(..evicted).rev() {
             let stale = evict(tenant.place as usize).cells();
             self.vacancies.push(Vacancy { first_cell: tenant.first_cell, stale: stale.start as u32..stale.end as u32 });
         }
         self.tenants.drain(..evicted);
-        self.filed = self.tenants.len();
-        self.stages.push_back((stage, 0));
+        self.stage_at_hand = stage;
     }
 }
