@@ -1,11 +1,12 @@
 //! What a parser says of one sentence.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use sorites_engine::{Diagnostic, Forest, Stats};
 use sorites_plugins::{Detail, Diagnosis, FilterStats, Grammar, Obstacle, Parse, WordFault};
 
-use crate::{Entry, Failure, Marginal, Score};
+use crate::{Entry, Failure, Marginal, MaxMarginal, Score};
 
 /// What became of one sentence.
 #[non_exhaustive]
@@ -89,21 +90,25 @@ pub struct Outcome {
     pub accepted: bool,
     /// Its value; the semiring's zero if it has no derivation.
     pub score: Score,
-    /// In `viterbi` and `tropical`, its best parses, best first.
+    /// In `viterbi` and `tropical`, its best parses, best first. In `inside`, those that were [drawn](crate::Settings::samples).
     pub parses: Vec<Ranked>,
     /// In `forest`, or with [`Settings::keeps_forest`](crate::Settings::keeps_forest), all its derivations.
     pub forest: Option<Forest>,
     /// With [`Settings::marginals`](crate::Settings::marginals), those of the items and facts that they use, if their total weight is finite.
     pub marginals: Vec<Marginal>,
+    /// With [`Settings::max_marginals`](crate::Settings::max_marginals), those of the items and facts that they use.
+    pub max_marginals: Vec<MaxMarginal>,
     /// The work done.
     pub stats: Stats,
     /// The most memory that the chart, or the forest that was weighed, has taken.
     pub bytes: usize,
     /// A likely fault of the grammar that this sentence shows: a cyclic feature value.
     pub warning: Option<String>,
+    /// In training, for each numbered fact that they use: its relation, its number and its expected count.
+    pub(crate) uses: Vec<(Arc<str>, f64, f64)>,
 }
 
-/// One of the best parses.
+/// One of the best parses, or a drawn one.
 #[non_exhaustive]
 pub struct Ranked {
     /// −ln of its weight.
@@ -113,11 +118,32 @@ pub struct Ranked {
 }
 
 impl Outcome {
+    /// With nothing but a value.
+    pub(crate) fn new(accepted: bool, score: Score) -> Self {
+        Self {
+            accepted,
+            score,
+            parses: Vec::new(),
+            forest: None,
+            marginals: Vec::new(),
+            max_marginals: Vec::new(),
+            stats: Stats::default(),
+            bytes: 0,
+            warning: None,
+            uses: Vec::new(),
+        }
+    }
+
     /// The results if every derivation cost this much more.
     pub(crate) fn offset_by(mut self, cost: f64) -> Self {
         if cost != 0.0 && self.accepted {
             self.score = self.score.offset_by(cost);
-            self.parses.iter_mut().for_each(|ranked| ranked.cost += cost);
+            for ranked in &mut self.parses {
+                ranked.cost += cost;
+            }
+            for marginal in &mut self.max_marginals {
+                marginal.cost += cost;
+            }
         }
         self
     }

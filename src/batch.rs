@@ -6,7 +6,7 @@ use std::sync::{Mutex, mpsc};
 use std::thread;
 
 /// As much as the main thread has, so that nothing depends on which thread does a job.
-const STACK_BYTES: usize = 8 << 20;
+pub(crate) const STACK_BYTES: usize = 8 << 20;
 
 /// Gives each input to one of `threads` workers, and each result to `consume`, in order, until that fails.
 ///

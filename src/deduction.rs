@@ -5,18 +5,21 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use sorites_engine::{
-    Boolean, Derivation, Diagnostic, Engine, Facts, Forest, Item, Options, Outline, Piece, Semiring, Source, Stats,
-    Stop, System, nearest,
+    Boolean, Chart, Derivation, Diagnostic, Engine, Entropy, Facts, Forest, Item, Options, Outline, Piece, Semiring,
+    Source, Stats, Stop, System, Wanted, nearest,
 };
 
+use crate::evaluation::{Engines, Posterior};
 use crate::score::with_semiring;
-use crate::{Explainer, Failure, Marginal, Score, Settings, marginals};
+use crate::{Explainer, Failure, Marginal, MaxMarginal, Score, SemiringName, Settings};
 
 /// A system that is gathering its facts.
 pub struct Deduction<'a> {
     system: &'a System,
     settings: Settings,
     relation: &'a str,
+    /// The one relation whose marginals are wanted, if not all are.
+    shown: Option<&'a str>,
     facts: Facts,
 }
 
@@ -29,6 +32,8 @@ pub struct Results {
     pub forest: Option<Forest>,
     /// With [`Settings::marginals`], those of all that they are derived from, if their total weight is finite.
     pub marginals: Vec<Marginal>,
+    /// With [`Settings::max_marginals`], those of all that they are derived from.
+    pub max_marginals: Vec<MaxMarginal>,
     /// With [`Settings::reports_effort`], what the run took.
     pub effort: Option<Effort>,
 }
@@ -46,26 +51,40 @@ pub struct Effort {
 }
 
 impl Results {
-    fn new(conclusions: Vec<Conclusion>, forest: Option<Forest>, settings: &Settings) -> Result<Self, Stop> {
-        let marginals = marginals::wanted(forest.as_ref(), settings)?;
-        Ok(Self { conclusions, forest: forest.filter(|_| settings.returns_forest()), marginals, effort: None })
+    fn new(conclusions: Vec<Conclusion>, forest: Option<Forest>, posterior: Posterior) -> Self {
+        let Posterior { marginals, max_marginals, .. } = posterior;
+        Self { conclusions, forest, marginals, max_marginals, effort: None }
+    }
+
+    /// Whether the items' total weight is neither zero nor infinite, in a semiring that weighs.
+    #[doc(hidden)]
+    pub fn has_distribution(&self) -> bool {
+        let log_weights = || self.conclusions.iter().filter_map(|conclusion| conclusion.score.log_weight());
+        log_weights().any(f64::is_finite) && log_weights().all(|log_weight| log_weight < f64::INFINITY)
     }
 
     /// What the run that made a forest gives with these settings.
     pub fn of_forest(forest: Forest, settings: &Settings) -> Result<Self, Failure> {
-        let conclusions = with_semiring!(settings.semiring, W => conclusions::<W>(&forest, settings))?;
-        Ok(Self::new(conclusions, Some(forest), settings)?)
+        with_semiring!(settings.semiring, W => {
+            let conclusions = conclusions::<W>(&forest, settings)?;
+            let posterior = Posterior::of_forest::<W>(&forest, settings)?;
+            Ok(Self::new(conclusions, settings.returns_forest().then_some(forest), posterior))
+        })
     }
 }
 
 fn conclusions<W: Semiring + Into<Score>>(forest: &Forest, settings: &Settings) -> Result<Vec<Conclusion>, Stop> {
     let values = forest.inside::<W>(&settings.limits)?;
-    let ranks = settings.semiring.ranks() && settings.best > 0;
-    let mut best = if ranks { forest.best_of_each::<W>(settings.best, &settings.limits)? } else { vec![] }.into_iter();
+    let derivations = match settings.derivations() {
+        0 => Vec::new(),
+        count if settings.semiring.ranks() => forest.best_of_each::<W>(count, &settings.limits)?,
+        count => forest.sample_of_each(count, settings.seed, &settings.limits)?,
+    };
+    let mut derivations = derivations.into_iter();
     let conclusion = |root| Conclusion {
         item: forest[root].item().clone(),
         score: values[root].clone().into(),
-        proofs: best.next().into_iter().flatten().map(Proof::from).collect(),
+        proofs: derivations.next().into_iter().flatten().map(Proof::from).collect(),
     };
     Ok(forest.roots().map(conclusion).collect())
 }
@@ -77,14 +96,14 @@ pub struct Conclusion {
     pub item: Item,
     /// Its value.
     pub score: Score,
-    /// In `viterbi` and `tropical`, its best derivations, best first.
+    /// In `viterbi` and `tropical`, its best derivations, best first. In `inside`, those that were [drawn](Settings::samples).
     pub proofs: Vec<Proof>,
 }
 
-/// One of an item's best derivations.
+/// One of an item's best derivations, or a drawn one.
 #[non_exhaustive]
 pub struct Proof {
-    /// Its cost; in `viterbi`, −ln of its weight.
+    /// Its cost; in `viterbi` and `inside`, −ln of its weight.
     pub cost: f64,
     /// The terms that its rules build, with commas between them.
     pub builds: String,
@@ -111,7 +130,23 @@ impl<'a> Deduction<'a> {
                 Diagnostic::error(format!("{} derives no relation {relation:?}", system.name())).with_help(help)
             );
         }
-        Ok(Self { system, settings, relation, facts: Facts::for_system(system) })
+        Ok(Self { system, settings, relation, shown: None, facts: Facts::for_system(system) })
+    }
+
+    /// Has it make the marginals, or the max-marginals, of only one relation, which may be an input. That is quicker.
+    pub fn only_marginals_of(&mut self, relation: &'a str) -> Result<(), Diagnostic> {
+        let names: Vec<&str> = self.system.inputs().chain(self.system.items()).collect();
+        if !names.contains(&relation) {
+            let help = match nearest(relation, names.iter().copied()) {
+                Some(near) => format!("did you mean {near}?"),
+                None => format!("it has {}", names.join(", ")),
+            };
+            return Err(
+                Diagnostic::error(format!("{} has no relation {relation:?}", self.system.name())).with_help(help)
+            );
+        }
+        self.shown = Some(relation);
+        Ok(())
     }
 
     /// Adds the facts in files and folders of tables, and returns the warnings.
@@ -147,7 +182,13 @@ impl<'a> Deduction<'a> {
 
     /// Derives everything that follows from the facts.
     pub fn run(self) -> Result<Results, Failure> {
-        with_semiring!(self.settings.semiring, W => self.run_in::<W>())
+        if self.settings.semiring == SemiringName::Entropy && !self.has_one_conclusion() {
+            return self.run_forward::<Entropy>();
+        }
+        if self.relation != self.system.goal() {
+            return with_semiring!(self.settings.semiring, W => self.run_forward::<W>());
+        }
+        with_semiring!(self.settings.semiring, for_the_goal W => self.run_for_the_goal::<W>())
     }
 
     /// What a run would do, rule by rule.
@@ -164,29 +205,70 @@ impl<'a> Deduction<'a> {
         options
     }
 
-    fn run_in<W: Semiring + Into<Score>>(self) -> Result<Results, Failure> {
+    fn has_one_conclusion(&self) -> bool {
+        self.relation == self.system.goal() && !self.system.goal_has_columns()
+    }
+
+    fn run_for_the_goal<W: Semiring + Into<Score>>(&self) -> Result<Results, Failure> {
         let started = Instant::now();
-        let options = self.options();
-        let Self { system, settings, relation, facts } = self;
-        let engine = Engine::<W>::new(system, facts)?;
+        let engines = Engines::<W>::new(self.system, self.facts.clone(), &self.settings)?;
+        let mut runners = engines.runners();
+        let wanted = self.shown.map_or(Wanted::Everything, Wanted::Relation);
+        let (mut chart, mut posterior) = runners.run(engines.main.facts(), &self.options(), &self.settings, wanted)?;
+        let mut conclusions = self.conclusions(&mut chart)?;
+        if let (Some(entropy), [conclusion]) = (posterior.entropy.take(), &mut conclusions[..]) {
+            conclusion.score = entropy;
+        }
+        let forest = self.settings.returns_forest().then(|| chart.forest()).transpose()?;
+        Ok(Results { effort: self.effort(&chart, started), ..Results::new(conclusions, forest, posterior) })
+    }
+
+    /// A backward pass starts from the goal as a whole, so here marginals come from a forest.
+    fn run_forward<W: Semiring + Into<Score>>(&self) -> Result<Results, Failure> {
+        let started = Instant::now();
+        let settings = &self.settings;
+        let engine = Engine::<W>::new(self.system, self.facts.clone())?;
         let mut runner = engine.runner();
+        let mut options = self.options();
+        options.value_only &= !settings.lists_marginals();
         let mut chart = runner.run(engine.facts().clone(), &options)?;
+        let conclusions = self.conclusions(&mut chart)?;
+        let needs_forest = settings.returns_forest() || settings.lists_marginals();
+        let forest = needs_forest.then(|| chart.forest_of(self.relation)).transpose()?;
+        let mut posterior =
+            forest.as_ref().map(|forest| Posterior::of_forest::<W>(forest, settings)).transpose()?.unwrap_or_default();
+        if let Some(shown) = self.shown {
+            posterior.marginals.retain(|marginal| *marginal.item.relation == *shown);
+            posterior.max_marginals.retain(|marginal| *marginal.item.relation == *shown);
+        }
+        let forest = forest.filter(|_| settings.returns_forest());
+        Ok(Results { effort: self.effort(&chart, started), ..Results::new(conclusions, forest, posterior) })
+    }
+
+    fn conclusions<W: Semiring + Into<Score>>(&self, chart: &mut Chart<'_, W>) -> Result<Vec<Conclusion>, Stop> {
+        let settings = &self.settings;
         let mut conclusions = Vec::new();
-        for (item, value) in chart.items(relation).unwrap_or_default() {
+        for (item, value) in chart.items(self.relation).unwrap_or_default() {
             let score: Score = value.into();
-            let best =
-                if score.has_best() && settings.best > 0 { chart.best_of(&item, settings.best)? } else { vec![] };
-            conclusions.push(Conclusion { item, score, proofs: best.into_iter().map(Proof::from).collect() });
+            let derivations = if score.has_best() && settings.best > 0 {
+                chart.best_of(&item, settings.best)?
+            } else if settings.draws() > 0 {
+                chart.sample_of(&item, settings.draws(), settings.seed.wrapping_add(conclusions.len() as u64))?
+            } else {
+                Vec::new()
+            };
+            conclusions.push(Conclusion { item, score, proofs: derivations.into_iter().map(Proof::from).collect() });
         }
-        let forest = settings.needs_forest().then(|| chart.forest_of(relation)).transpose()?;
-        let mut results = Results::new(conclusions, forest, &settings)?;
-        if settings.reports_effort {
-            let time = started.elapsed();
-            let on_arrays = chart.profile().into_iter().filter(|work| work.ran_on_arrays);
-            results.effort =
-                Some(Effort { time, rules_on_arrays: on_arrays.map(|work| work.rule).collect(), stats: chart.stats() });
+        Ok(conclusions)
+    }
+
+    fn effort<W: Semiring>(&self, chart: &Chart<'_, W>, started: Instant) -> Option<Effort> {
+        if !self.settings.reports_effort {
+            return None;
         }
-        Ok(results)
+        let time = started.elapsed();
+        let on_arrays = chart.profile().into_iter().filter(|work| work.ran_on_arrays);
+        Some(Effort { time, rules_on_arrays: on_arrays.map(|work| work.rule).collect(), stats: chart.stats() })
     }
 }
 

@@ -12,8 +12,9 @@ use sorites_engine::{
 };
 use sorites_plugins::{Grammar, Pivot, Supertagged};
 
+use crate::evaluation::Posterior;
 use crate::score::with_semiring;
-use crate::{Answer, Entry, Failure, Outcome, Ranked, Results, Score, Settings, WholeFile, input, marginals};
+use crate::{Answer, Entry, Failure, Outcome, Ranked, Results, Score, Settings, WholeFile, input};
 
 /// A forest file being written. It appears, whole, when it is [finished](Self::finish).
 pub struct ForestFile {
@@ -156,7 +157,7 @@ impl Saved {
             cost: derivation.cost(),
             parse: sentence.as_ref().map_or_else(|| Err(no_grammar.clone()), |sentence| sentence.read(&derivation)),
         };
-        let outcome = with_semiring!(settings.semiring, W => outcome::<W>(forest, settings, rank));
+        let outcome = with_semiring!(settings.semiring, W => outcome::<W>(forest, &settings.for_tokens(&tokens), rank));
         let (outcome, is_converted) = (outcome.map_err(Failure::from), pending.is_some());
         Ok((entry, Answer { unknown, guessed, cut_at, time: started.elapsed(), is_converted, ..Answer::new(outcome) }))
     }
@@ -177,15 +178,22 @@ pub(crate) fn outcome<W: Semiring + Into<Score>>(
     stats.items = forest.nodes().filter(|(_, node)| !node.is_fact()).count() as u64;
     stats.inferences = forest.edge_count() as u64;
     let score: Score = forest.evaluate::<W>(limits)?.into();
-    let best = if score.has_best() && settings.best > 0 { forest.best::<W>(settings.best, limits)? } else { vec![] };
+    let derivations = if score.has_best() && settings.best > 0 {
+        forest.best::<W>(settings.best, limits)?
+    } else if settings.draws() > 0 {
+        forest.sample(settings.draws(), settings.seed, limits)?
+    } else {
+        Vec::new()
+    };
+    let Posterior { marginals, max_marginals, .. } = Posterior::of_forest::<W>(&forest, settings)?;
+    let outcome = Outcome::new(!forest.is_empty(), score);
     Ok(Outcome {
-        accepted: !forest.is_empty(),
         bytes: forest.bytes(),
-        score,
-        parses: best.into_iter().map(rank).collect(),
-        marginals: marginals::wanted(Some(&forest), settings)?,
+        parses: derivations.into_iter().map(rank).collect(),
+        marginals,
+        max_marginals,
         forest: settings.returns_forest().then_some(forest),
         stats,
-        warning: None,
+        ..outcome
     })
 }

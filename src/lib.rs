@@ -23,12 +23,17 @@ mod census;
 mod comparison;
 mod deduction;
 mod diagnosis;
+mod evaluation;
+#[doc(hidden)]
+pub mod expectation;
 mod explanation;
 mod failure;
 mod features;
 mod forest_file;
 #[doc(hidden)]
 pub mod format;
+#[doc(hidden)]
+pub mod gradient;
 mod input;
 mod marginals;
 mod output;
@@ -51,7 +56,7 @@ pub use explanation::{Explainer, Reason, TraceLine};
 pub use failure::Failure;
 pub use forest_file::{ForestFile, Saved, SavedForests};
 pub use input::{Entry, Input, InputFormat, TagColumn, read_stream};
-pub use marginals::Marginal;
+pub use marginals::{Marginal, MaxMarginal};
 #[doc(hidden)]
 pub use output::{WholeFile, write_whole};
 pub use parser::{Parser, Worker};

@@ -3,13 +3,14 @@
 use std::sync::{PoisonError, RwLock};
 use std::time::Instant;
 
-use sorites_engine::{Derivation, Diagnostic, Engine, Facts, Options, Runner, Semiring, Stop, StopReason, System};
+use sorites_engine::{Derivation, Diagnostic, Engine, Facts, Inside, Semiring, Stop, StopReason, System, Wanted};
 use sorites_plugins::{
     DependencyTree, FilterStats, Grammar, Lattice, Merging, Pivot, Sentence, Sieve, Tagging, Unifier, UnifierWorker,
 };
 
+use crate::evaluation::{Engines, Runners};
 use crate::score::with_semiring;
-use crate::{Answer, Entry, Failure, Outcome, Ranked, Score, SemiringName, Settings, features, marginals};
+use crate::{Answer, Entry, Failure, Outcome, Ranked, Score, SemiringName, Settings, features};
 
 /// Indexes a grammar once. Threads share it, and each takes a [`Worker`].
 pub struct Parser<'a>(Box<dyn Workers + 'a>);
@@ -32,18 +33,11 @@ impl<'a> Parser<'a> {
     /// An RCG algorithm converts any other grammar. Fails if the rules need facts or functions that this kind of
     /// grammar does not supply.
     pub fn new(grammar: &'a Grammar, system: &System, settings: Settings) -> Result<Self, Diagnostic> {
-        let pivot = Pivot::new(grammar, system)?;
-        let facts =
-            pivot.as_ref().map_or_else(|| grammar.suits(system).map(|()| grammar.facts()), |it| Ok(it.facts()))?;
-        let (unifier, sieve) = (features::unifier(grammar)?, Sieve::new(grammar, settings.filters)?);
         // With features the algorithm only makes a forest, which is weighed once it is unified.
-        let semiring = if unifier.is_some() { SemiringName::Boolean } else { settings.semiring };
-        with_semiring!(semiring, W => {
-            let engine = Engine::<W>::new(system, facts)?;
-            let (reads_heads, system) = (DependencyTree::is_read_by(system), system.clone());
-            let turn = RwLock::new(());
-            let typed = TypedParser { grammar, pivot, sieve, system, reads_heads, engine, unifier, settings, turn };
-            Ok(Self(Box::new(typed)))
+        let plain = if grammar.has_features() { Settings::new(SemiringName::Boolean) } else { settings };
+        with_semiring!(plain.semiring, for_the_goal W => {
+            let engines = |facts| Engines::<W>::new(system, facts, &plain);
+            Ok(Self(Box::new(TypedParser::new(grammar, system, settings, engines)?)))
         })
     }
 
@@ -97,6 +91,34 @@ impl Worker<'_> {
     }
 }
 
+/// A parser for a step of training. Its outcomes have a total weight and [`Outcome::uses`].
+pub(crate) struct Counter<'a>(TypedParser<'a, Inside>);
+
+impl<'a> Counter<'a> {
+    /// `value_of` reads the numbers of the grammar, which has no features. An `earlier` counter differs only in that.
+    pub fn new(
+        grammar: &'a Grammar,
+        system: &System,
+        settings: Settings,
+        value_of: impl Fn(f64) -> Option<Inside> + Send + Sync + 'static,
+        earlier: Option<&Self>,
+    ) -> Result<Self, Diagnostic> {
+        let engines = |facts| {
+            let mut engine = Engine::with_values(system, facts, value_of)?;
+            if let Some(earlier) = earlier {
+                engine.share_plans_of(&earlier.0.engines.main);
+            }
+            Ok(Engines::of(system, engine))
+        };
+        let settings = Settings { semiring: SemiringName::Inside, ..settings };
+        Ok(Self(TypedParser { counts_uses: true, ..TypedParser::new(grammar, system, settings, engines)? }))
+    }
+
+    pub fn worker(&self) -> Worker<'_> {
+        self.0.worker()
+    }
+}
+
 /// Hides the semiring's type.
 trait Workers: Send + Sync {
     fn worker(&self) -> Worker<'_>;
@@ -106,27 +128,30 @@ struct TypedParser<'a, W: Semiring> {
     grammar: &'a Grammar,
     pivot: Option<Pivot<'a>>,
     sieve: Option<Sieve>,
-    system: System,
     reads_heads: bool,
-    engine: Engine<W>,
+    engines: Engines<W>,
     unifier: Option<Unifier>,
     settings: Settings,
+    /// Whether it is a [`Counter`].
+    counts_uses: bool,
     /// Shared by sentences within their share of the memory; exclusive to one that needs more.
     turn: RwLock<()>,
 }
 
 impl<W: Semiring + Into<Score>> Workers for TypedParser<'_, W> {
     fn worker(&self) -> Worker<'_> {
-        let (mut runner, mut unifier) = (self.engine.runner(), self.unifier.as_ref().map(Unifier::worker));
+        let mut runners = self.engines.runners();
+        let mut unifier = self.unifier.as_ref().map(Unifier::worker);
         Worker(Box::new(move |tokens, tags, with| {
             let started = Instant::now();
             match self.prepare(tokens, tags, with) {
                 Ok((sentence, filtered)) => {
-                    let outcome = match sentence.stands_alone() {
-                        true => self.run_alone(&mut unifier, &sentence),
-                        false => self
-                            .run_in_turn(&self.engine, &mut runner, &mut unifier, &sentence, &sentence.facts())
-                            .map_err(Failure::from),
+                    let settings = self.settings.for_tokens(tokens);
+                    let outcome = if sentence.stands_alone() {
+                        self.run_alone(&mut unifier, &sentence, settings)
+                    } else {
+                        let job = Job { sentence: &sentence, facts: &sentence.facts(), settings };
+                        self.run_in_turn(&self.engines, &mut runners, &mut unifier, job).map_err(Failure::from)
                     };
                     let (unknown, guessed) = (sentence.unknown().to_vec(), sentence.guessed().to_vec());
                     let (cut_at, is_converted) = (sentence.cut_at(), self.pivot.is_some());
@@ -139,7 +164,39 @@ impl<W: Semiring + Into<Score>> Workers for TypedParser<'_, W> {
     }
 }
 
-impl<W: Semiring + Into<Score>> TypedParser<'_, W> {
+/// One sentence, ready to be run.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    sentence: &'a Sentence<'a>,
+    facts: &'a Facts,
+    settings: Settings,
+}
+
+impl<'g, W: Semiring + Into<Score>> TypedParser<'g, W> {
+    fn new(
+        grammar: &'g Grammar,
+        system: &System,
+        settings: Settings,
+        engines_for: impl FnOnce(Facts) -> Result<Engines<W>, Diagnostic>,
+    ) -> Result<Self, Diagnostic> {
+        let pivot = Pivot::new(grammar, system)?;
+        let facts = match &pivot {
+            Some(pivot) => pivot.facts(),
+            None => grammar.suits(system).map(|()| grammar.facts())?,
+        };
+        Ok(Self {
+            grammar,
+            pivot,
+            unifier: features::unifier(grammar)?,
+            sieve: Sieve::new(grammar, settings.filters)?,
+            reads_heads: DependencyTree::is_read_by(system),
+            engines: engines_for(facts)?,
+            settings,
+            counts_uses: false,
+            turn: RwLock::new(()),
+        })
+    }
+
     fn prepare<'s>(
         &'s self,
         tokens: &[&str],
@@ -157,7 +214,7 @@ impl<W: Semiring + Into<Score>> TypedParser<'_, W> {
         match (with, &self.sieve) {
             (With::Lattice(lattice), sieve) if self.pivot.is_none() && !self.reads_heads => {
                 let merging = if self.settings.semiring.ranks() { Merging::Best } else { Merging::Sum };
-                grammar.lattice(self.engine.facts(), lattice, merging, sieve.as_ref().zip(Some(limits)))
+                grammar.lattice(self.engines.main.facts(), lattice, merging, sieve.as_ref().zip(Some(limits)))
             }
             (_, Some(sieve)) => {
                 let (tags, stats) = sieve.narrow(grammar, tokens, tags, limits)?;
@@ -168,7 +225,7 @@ impl<W: Semiring + Into<Score>> TypedParser<'_, W> {
     }
 
     fn sentence<'s>(&'s self, tokens: &[&str], tags: &[Tagging], with: With<'s>) -> Result<Sentence<'s>, Diagnostic> {
-        let base = self.engine.facts();
+        let base = self.engines.main.facts();
         let plain = |grammar: &'s Grammar| {
             self.pivot.as_ref().map_or_else(
                 || grammar.tagged_sentence(base, tokens, tags, None),
@@ -188,79 +245,93 @@ impl<W: Semiring + Into<Score>> TypedParser<'_, W> {
         }
     }
 
-    fn run_alone(&self, unifier: &mut Option<UnifierWorker<'_>>, sentence: &Sentence<'_>) -> Result<Outcome, Failure> {
-        let engine = Engine::new(&self.system, sentence.facts()).map_err(Failure::Unanswered)?;
-        Ok(self.run_in_turn(&engine, &mut engine.runner(), unifier, sentence, engine.facts())?)
+    fn run_alone(
+        &self,
+        unifier: &mut Option<UnifierWorker<'_>>,
+        sentence: &Sentence<'_>,
+        settings: Settings,
+    ) -> Result<Outcome, Failure> {
+        let engines = self.engines.renewed(sentence.facts()).map_err(Failure::Unanswered)?;
+        let job = Job { sentence, facts: engines.main.facts(), settings };
+        Ok(self.run_in_turn(&engines, &mut engines.runners(), unifier, job)?)
     }
 
     fn run_in_turn<'a>(
         &self,
-        engine: &'a Engine<W>,
-        runner: &mut Runner<'a, W>,
+        engines: &'a Engines<W>,
+        runners: &mut Runners<'a, W>,
         unifier: &mut Option<UnifierWorker<'_>>,
-        sentence: &Sentence<'_>,
-        facts: &Facts,
+        job: Job<'_>,
     ) -> Result<Outcome, Stop> {
-        let options = self.settings.options();
-        let is_less = |&share: &u64| options.limits.max_memory.is_none_or(|whole| share < whole);
-        let Some(share) = self.settings.memory_share.filter(is_less) else {
-            return self.run(runner, unifier, sentence, facts, &options);
-        };
-        let mut modest = self.settings.options();
-        modest.limits.max_memory = Some(share);
+        let is_less = |&share: &u64| job.settings.limits.max_memory.is_none_or(|whole| share < whole);
+        let Some(share) = job.settings.memory_share.filter(is_less) else { return self.run(runners, unifier, job) };
+        let mut modest = job;
+        modest.settings.limits.max_memory = Some(share);
         let shared = self.turn.read().unwrap_or_else(PoisonError::into_inner);
-        match self.run(runner, unifier, sentence, facts, &modest) {
+        match self.run(runners, unifier, modest) {
             Err(stop) if stop.reason() == StopReason::Memory => drop(shared),
             result => return result,
         }
         // Neither the failed attempt nor the large one may keep its memory.
-        *runner = engine.runner();
+        *runners = engines.runners();
         let _alone = self.turn.write().unwrap_or_else(PoisonError::into_inner);
-        self.run(&mut engine.runner(), unifier, sentence, facts, &options)
+        self.run(&mut engines.runners(), unifier, job)
     }
 
     fn run(
         &self,
-        runner: &mut Runner<'_, W>,
+        runners: &mut Runners<'_, W>,
         unifier: &mut Option<UnifierWorker<'_>>,
-        sentence: &Sentence<'_>,
-        facts: &Facts,
-        options: &Options,
+        job: Job<'_>,
     ) -> Result<Outcome, Stop> {
+        let Job { sentence, facts, settings } = job;
         if let Some(unifier) = unifier {
-            return features::run(
-                runner,
-                unifier,
-                sentence,
-                facts,
-                Settings { limits: options.limits, ..self.settings },
-            );
+            return features::run(&mut runners.main, unifier, sentence, facts, settings);
         }
-        let mut chart = runner.run(facts.clone(), options)?;
+        if self.counts_uses {
+            return count_uses(runners, job);
+        }
+        let mut options = settings.options();
+        let (mut chart, mut posterior) = runners.run(facts, &options, &settings, Wanted::Everything)?;
         if !chart.is_exact() && chart.goal().is_none() {
             // So that "no parse" is always true.
-            let mut exact = *options;
-            exact.beam = None;
-            chart = runner.run(facts.clone(), &exact)?;
+            options.beam = None;
+            (chart, posterior) = runners.run(facts, &options, &settings, Wanted::Everything)?;
         }
-        let (goal, stats, bytes) = (chart.goal(), chart.stats(), chart.bytes());
+        let goal = chart.goal();
+        let stats = chart.stats();
+        let bytes = chart.bytes();
         let accepted = goal.is_some();
-        let score: Score = goal.unwrap_or_else(W::zero).into();
-        let derivations =
-            if score.has_best() && self.settings.best > 0 { chart.best(self.settings.best)? } else { Vec::new() };
-        let forest = self.settings.needs_forest().then(|| chart.forest()).transpose()?;
-        let marginals = marginals::wanted(forest.as_ref(), &self.settings)?;
-        let forest = forest.filter(|_| self.settings.returns_forest());
+        let score = posterior.entropy.unwrap_or_else(|| goal.unwrap_or_else(W::zero).into());
+        let derivations = if score.has_best() && settings.best > 0 {
+            chart.best(settings.best)?
+        } else if settings.draws() > 0 {
+            chart.sample(settings.draws(), settings.seed)?
+        } else {
+            Vec::new()
+        };
+        let skips_forest = settings.skips_dear_forests && chart.ran_mostly_on_arrays();
+        let forest = (settings.returns_forest() && !skips_forest).then(|| chart.forest()).transpose()?;
         let rank = |derivation: Derivation| Ranked { cost: derivation.cost(), parse: sentence.read(&derivation) };
         Ok(Outcome {
-            accepted,
-            score,
             parses: derivations.into_iter().map(rank).collect(),
             forest,
-            marginals,
+            marginals: posterior.marginals,
+            max_marginals: posterior.max_marginals,
             stats,
             bytes,
-            warning: None,
+            ..Outcome::new(accepted, score)
         })
     }
+}
+
+fn count_uses<W: Semiring + Into<Score>>(runners: &mut Runners<'_, W>, job: Job<'_>) -> Result<Outcome, Stop> {
+    let outside = runners.main.run_both_ways(job.facts.clone(), &job.settings.options(), Wanted::NumberedFacts)?;
+    let goal = outside.chart().goal();
+    let total = goal.clone().unwrap_or_else(W::zero);
+    let mut uses = Vec::new();
+    outside.for_each_numbered_fact(|relation, number, through| {
+        uses.push((relation.clone(), number, through.ratio(&total).unwrap_or_default()));
+    });
+    Ok(Outcome { uses, ..Outcome::new(goal.is_some(), total.into()) })
 }

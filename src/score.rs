@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use sorites_engine::{Boolean, Count, Inside, Semiring, Tropical, Viterbi};
+use sorites_engine::{Boolean, Count, Entropy, Inside, Semiring, Tropical, Viterbi};
 
 /// A built-in semiring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -20,6 +20,8 @@ pub enum SemiringName {
     Tropical,
     /// All derivations, as a packed forest
     Forest,
+    /// The total weight, and the entropy of the distribution over derivations
+    Entropy,
 }
 
 impl SemiringName {
@@ -33,7 +35,11 @@ impl SemiringName {
 macro_rules! with_semiring {
     ($name:expr, $W:ident => $body:expr) => {
         with_semiring!($name, $W, $body; Boolean Boolean, Count Count, Viterbi Viterbi, Inside Inside,
-            Tropical Tropical, Forest Boolean)
+            Tropical Tropical, Forest Boolean, Entropy Entropy) };
+// The entropy of the goal alone comes far sooner from a backward pass in `inside`.
+($name:expr, for_the_goal $W:ident => $body:expr) => {
+        with_semiring!($name, $W, $body; Boolean Boolean, Count Count, Viterbi Viterbi, Inside Inside,
+            Tropical Tropical, Forest Boolean, Entropy Inside)
     };
     ($name:expr, $W:ident, $body:expr; $($variant:ident $type:ident),*) => {
         match $name {
@@ -60,6 +66,8 @@ pub enum Score {
     Inside(Inside),
     /// From `tropical`.
     Tropical(Tropical),
+    /// From `entropy`.
+    Entropy(Entropy),
 }
 
 macro_rules! scores {
@@ -89,7 +97,7 @@ macro_rules! scores {
         }
     };
 }
-scores!(Boolean, Count, Viterbi, Inside, Tropical);
+scores!(Boolean, Count, Viterbi, Inside, Tropical, Entropy);
 
 impl Score {
     /// The value if every derivation cost this much more.
@@ -98,8 +106,25 @@ impl Score {
             Self::Viterbi(weight) => weight.times(&of_log_weight(-cost)).into(),
             Self::Inside(weight) => weight.times(&of_log_weight(-cost)).into(),
             Self::Tropical(least) => least.times(&of_log_weight(-cost)).into(),
+            Self::Entropy(value) => value.times(&of_log_weight(-cost)).into(),
             other => other,
         }
+    }
+
+    /// The logarithm of its weight, in a semiring that weighs. A cost counts as its negative.
+    pub(crate) fn log_weight(&self) -> Option<f64> {
+        match self {
+            Self::Viterbi(weight) => Some(weight.log_weight()),
+            Self::Inside(weight) => Some(weight.log_weight()),
+            Self::Tropical(cost) => Some(-cost.cost()),
+            Self::Entropy(value) => Some(value.total().log_weight()),
+            Self::Boolean(_) | Self::Count(_) => None,
+        }
+    }
+
+    /// The value of `inside`.
+    pub(crate) fn total_weight(&self) -> Option<Inside> {
+        if let Self::Inside(total) = self { Some(*total) } else { None }
     }
 
     /// Whether some derivation is the best: not where the value is zero, or a cycle improves it for ever.

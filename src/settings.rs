@@ -31,10 +31,19 @@ pub struct Settings {
     pub keeps_forest: bool,
     /// Whether to give each item's and fact's posterior, with the facts' numbers as weights.
     pub marginals: bool,
+    /// In a semiring that ranks derivations, whether to give for each item and fact the best derivation's cost among those
+    /// that use it.
+    pub max_marginals: bool,
+    /// In `inside`, how many derivations to draw, independently and by their weights. None by default.
+    pub samples: usize,
+    /// The same seed draws the same derivations of the same input.
+    pub seed: u64,
     /// Whether a [`Deduction`](crate::Deduction) says how much work it took.
     pub reports_effort: bool,
     /// The lexical filters for a TAG. None by default.
     pub filters: Filters,
+    /// Whether to do without a forest that would take far longer than its chart.
+    pub(crate) skips_dear_forests: bool,
 }
 
 /// The exact ways to find the best derivation.
@@ -61,6 +70,10 @@ impl Settings {
             beam: None,
             keeps_forest: false,
             marginals: false,
+            max_marginals: false,
+            samples: 0,
+            seed: 0,
+            skips_dear_forests: false,
             reports_effort: false,
             filters: Filters::default(),
         }
@@ -71,8 +84,32 @@ impl Settings {
         self.keeps_forest || self.semiring == SemiringName::Forest
     }
 
-    pub(crate) fn needs_forest(&self) -> bool {
-        self.marginals || self.returns_forest()
+    /// Whether answers come with derivations: the best ones, or drawn ones.
+    pub fn gives_derivations(&self) -> bool {
+        self.semiring.ranks() || self.draws() > 0
+    }
+
+    /// The most derivations that an answer comes with.
+    pub fn derivations(&self) -> usize {
+        if self.semiring.ranks() { self.best } else { self.draws() }
+    }
+
+    /// Whether answers list something for each item and fact.
+    pub fn lists_marginals(&self) -> bool {
+        self.marginals || self.max_marginals
+    }
+
+    pub(crate) fn draws(&self) -> usize {
+        if self.semiring == SemiringName::Inside { self.samples } else { 0 }
+    }
+
+    /// The settings for one sentence, whose draws are then independent of those of others.
+    pub(crate) fn for_tokens(mut self, tokens: &[&str]) -> Self {
+        // This is the hash FNV-1a, which unlike those of the standard library is the same in every release.
+        for byte in tokens.iter().flat_map(|token| token.bytes().chain([0])) {
+            self.seed = (self.seed ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        }
+        self
     }
 
     pub(crate) fn options(&self) -> Options {
@@ -81,7 +118,7 @@ impl Settings {
         let wants_one = self.semiring.ranks() && self.best <= 1 && self.beam.is_none();
         options.schedule = (wants_one && self.search == Some(Search::BestFirst)).then_some(Schedule::BestFirst);
         options.goal_only = options.schedule.is_some() || !self.as_written && self.search != Some(Search::Exhaustive);
-        options.value_only = !self.needs_forest() && (!self.semiring.ranks() || self.best == 0);
+        options.value_only = !self.returns_forest() && self.derivations() == 0;
         options.beam = self.beam.map(|fraction| -fraction.ln());
         options
     }

@@ -1,7 +1,8 @@
 //! Inside–outside training on a corpus, on many threads.
 //!
-//! Counts are added in the order of the sentences, and a forest gives the same counts whether it was kept or made
-//! again. So the result depends on neither the threads nor the memory.
+//! Counts are added in the order of the sentences. Whether a sentence's counts come from its forest does not depend on
+//! the room for forests, and a forest gives the same counts whether it was kept or made again. So the result depends on
+//! neither the threads nor the memory.
 
 use std::num::NonZeroUsize;
 use std::path::Path;
@@ -12,10 +13,14 @@ use std::time::{Duration, Instant};
 use sorites_engine::{Diagnostic, Limits, Source, System};
 use sorites_plugins::{Counts, Evidence, Expectation, Grammar, Training};
 
-use crate::{Failure, Parser, Score, SemiringName, Settings, WholeFile, Worker, algorithm, batch};
+use crate::expectation::{Expected, Expecter, Expecting};
+use crate::{Entry, Failure, Parser, Score, SemiringName, Settings, WholeFile, algorithm, batch};
 
 /// Sentences for each thread that may be counted before their turn.
 const AHEAD: usize = 16;
+
+/// With fewer steps than this, a forest takes longer to make than it saves.
+const STEPS_FOR_FORESTS: usize = 3;
 
 /// Fits a grammar's weights to sentences.
 #[derive(Clone, Debug)]
@@ -37,7 +42,7 @@ pub struct Trainer {
     pub max_length: usize,
     /// As in [`Settings`].
     pub memory_share: Option<u64>,
-    /// The bytes of forests to keep, so that their sentences are parsed only once; 1 GiB by default.
+    /// The bytes of forests to keep where that pays, so that their sentences are parsed only once; 1 GiB by default.
     pub kept_bytes: u64,
 }
 
@@ -131,10 +136,13 @@ impl Trainer {
         }
         let mut training = Training::new(grammar, &output.as_ref().to_string_lossy())?;
         let stand_in = training.stand_in();
-        let corpus = Corpus { trainer: self, sentences, forests: sentences.iter().map(|_| OnceLock::new()).collect() };
-        let (room, system) = (AtomicU64::new(self.kept_bytes), self.system(&stand_in)?);
-        let first = Parser::new(&stand_in, &system, self.settings(SemiringName::Forest, self.limits))?;
-        let later = Parser::new(&stand_in, &system, self.settings(SemiringName::Forest, self.relaxed()))?;
+        let kept = sentences.iter().map(|_| OnceLock::new()).collect();
+        let corpus = Corpus { trainer: self, sentences, kept, room: AtomicU64::new(self.kept_bytes) };
+        let system = self.system(&stand_in)?;
+        let expecter =
+            |limits| Expecter::new(&stand_in, &system, self.settings(SemiringName::Inside, limits), Vec::new());
+        let mut first = Some(expecter(self.limits));
+        let mut later = expecter(self.relaxed());
         let (mut used, mut previous): (Vec<usize>, _) = ((0..sentences.len()).collect(), f64::NEG_INFINITY);
         let (mut number, mut started) = (0, Instant::now());
         let iteration = |number, training: &Training<'_>, used: &[usize], log_likelihood: f64, started: Instant| {
@@ -143,8 +151,10 @@ impl Trainer {
             Iteration { number, log_likelihood, objective, sentences: used.len(), tokens, time: started.elapsed() }
         };
         while number == 0 || number < self.iterations {
-            let parser = if number == 0 { &first } else { &later };
-            let (counts, total) = corpus.expect(parser, &training, &mut used, &room, number == 0, &mut report)?;
+            let mut first = first.take();
+            let expecter = first.as_mut().unwrap_or(&mut later);
+            expecter.reweigh(training.weights().to_vec());
+            let (counts, total) = corpus.expect(expecter, &training, &mut used, number == 0, &mut report)?;
             let done = iteration(number, &training, &used, total, started);
             let has_settled =
                 self.tolerance > 0.0 && done.objective - previous <= self.tolerance * done.objective.abs();
@@ -155,7 +165,7 @@ impl Trainer {
             (number, previous, started) = (number + 1, done.objective, Instant::now());
             training.maximise(counts, self.smoothing);
         }
-        drop(corpus.forests);
+        drop((corpus, later));
         let (files, grammar) = training.written()?;
         let total = self.measure(&grammar, sentences, &used, &mut report)?;
         let last = iteration(number, &training, &used, total, started);
@@ -208,24 +218,32 @@ impl Trainer {
 struct Corpus<'a> {
     trainer: &'a Trainer,
     sentences: &'a [Vec<String>],
-    forests: Vec<OnceLock<Evidence>>,
+    kept: Vec<OnceLock<Kept>>,
+    /// The bytes that are left for forests.
+    room: AtomicU64,
+}
+
+/// What is known of a sentence from an earlier pass, unless its forest has to be made again.
+enum Kept {
+    Forest(Box<Evidence>),
+    /// Its counts come from its chart.
+    NoForest,
 }
 
 impl Corpus<'_> {
     /// The counts and the log-likelihood of the sentences `used`. The first pass strikes out those that fail.
     fn expect(
         &self,
-        parser: &Parser<'_>,
+        expecter: &Expecter<'_>,
         training: &Training<'_>,
         used: &mut Vec<usize>,
-        room: &AtomicU64,
         is_first: bool,
         report: &mut impl FnMut(TrainingEvent),
     ) -> Result<(Counts, f64), Failure> {
         let limits = if is_first { self.trainer.limits } else { self.trainer.relaxed() };
         let worker = || {
-            let mut worker = parser.worker();
-            move |at| (at, self.expect_one(&mut worker, training, at, room, &limits))
+            let mut worker = expecter.worker(training);
+            move |at| (at, self.expect_one(&mut worker, training, at, &limits))
         };
         let (mut counts, mut total) = (Counts::default(), 0.0);
         batch::in_order(std::mem::take(used).into_iter(), self.trainer.threads, AHEAD, worker, |(at, outcome)| {
@@ -261,22 +279,29 @@ impl Corpus<'_> {
     /// Also gives the sentence's unknown words, if it had to be parsed.
     fn expect_one(
         &self,
-        worker: &mut Worker<'_>,
+        worker: &mut Expecting<'_, '_>,
         training: &Training<'_>,
         at: usize,
-        room: &AtomicU64,
         limits: &Limits,
     ) -> Result<(Expectation, Vec<String>), Failure> {
-        if let Some(evidence) = self.forests[at].get() {
-            return Ok((training.expect(evidence, limits)?, Vec::new()));
+        let may_be_kept = match self.kept[at].get() {
+            Some(Kept::Forest(evidence)) => return Ok((training.expect(evidence, limits)?, Vec::new())),
+            Some(Kept::NoForest) => false,
+            None => self.trainer.iterations >= STEPS_FOR_FORESTS,
+        };
+        let mut entry = Entry::new(at + 1, "");
+        entry.tokens.clone_from(&self.sentences[at]);
+        let Expected { expectation, evidence, unknown } = worker.expect(&entry, may_be_kept)?;
+        let takes_room = |evidence: &Evidence| {
+            let bytes = evidence.bytes() as u64;
+            self.room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |room| room.checked_sub(bytes)).is_ok()
+        };
+        match evidence {
+            Some(evidence) if takes_room(&evidence) => drop(self.kept[at].set(Kept::Forest(Box::new(evidence)))),
+            Some(_) => {}
+            None => drop(self.kept[at].set(Kept::NoForest)),
         }
-        let answer = worker.parse(&tokens(&self.sentences[at]));
-        let evidence = training.evidence(answer.outcome?.forest.expect("the semiring is `forest`"))?;
-        let (expectation, bytes) = (training.expect(&evidence, limits)?, evidence.bytes() as u64);
-        if room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |room| room.checked_sub(bytes)).is_ok() {
-            self.forests[at].get_or_init(|| evidence);
-        }
-        Ok((expectation, answer.unknown))
+        Ok((expectation, unknown))
     }
 }
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -38,29 +39,8 @@ class Given:
                 self.singles.append(_fact(key, value))
 
     def add_array(self, relation: str, array: Any) -> None:
-        import numpy
-
-        cells = numpy.asarray(array, dtype=numpy.float64)
-        if hasattr(array, "filled"):
-            # The masked cells of a masked array are no facts.
-            cells = numpy.where(numpy.ma.getmaskarray(array), self.absent, cells)
+        cells = floats(relation, array, "float64", self.absent)
         self.arrays.append((relation, cells.shape, cells.tobytes()))
-
-    def add_logarithms(self, weights: Given) -> None:
-        """Adds facts that have plain weights, with the logarithms of those."""
-        import numpy
-
-        self.singles.extend((name, arguments, _logarithm(weight)) for name, arguments, weight in weights.singles)
-        self.lists.extend(weights.lists)
-        for relation, shape, data in weights.arrays:
-            cells = numpy.frombuffer(data).reshape(shape)
-            is_weight = cells >= 0
-            if not is_weight.all():
-                index = numpy.unravel_index(is_weight.argmin(), shape)
-                cell = f"{relation}({', '.join(map(str, index))})"
-                raise _native.Error(f"a weight is {cells[index]}, but must not be negative; it is that of {cell}")
-            with numpy.errstate(divide="ignore"):
-                self.add_array(relation, numpy.log(cells))
 
     def _add_table(self, relation: str, rows: Any) -> None:
         if _kind(rows) == "f":
@@ -77,6 +57,40 @@ class Given:
         else:
             listed = rows.tolist() if hasattr(rows, "tolist") else rows
             self.singles.extend((relation, _arguments(row), None) for row in listed)
+
+
+def floats(relation: str, array: Any, dtype: str, absent: float) -> Any:
+    """A plain NumPy array. The masked cells of a masked array, or of a list of them, become `absent`."""
+    import numpy
+
+    try:
+        if hasattr(array, "filled") or isinstance(array, list | tuple):
+            return numpy.ma.asarray(array, dtype=dtype).filled(absent)
+        return numpy.asarray(array, dtype=dtype)
+    except ValueError as cause:
+        hint = "pad examples of different lengths to one shape"
+        raise ValueError(f"the cells of {relation} are no array of numbers ({cause}); {hint}") from None
+
+
+def logarithms(facts: Facts) -> Given:
+    """Facts that have plain weights, with the logarithms of those."""
+    weights = Given(absent=0.0)
+    weights.add(facts)
+    given = Given(absent=-math.inf)
+    given.singles = [(name, arguments, _logarithm(weight)) for name, arguments, weight in weights.singles]
+    given.lists = weights.lists
+    for relation, shape, data in weights.arrays:
+        import numpy
+
+        cells = numpy.frombuffer(data).reshape(shape)
+        is_weight = cells >= 0
+        if not is_weight.all():
+            index = numpy.unravel_index(is_weight.argmin(), shape)
+            cell = f"{relation}({', '.join(map(str, index))})"
+            raise _native.Error(f"a weight is {cells[index]}, but must not be negative; it is that of {cell}")
+        with numpy.errstate(divide="ignore"):
+            given.add_array(relation, numpy.log(cells))
+    return given
 
 
 def _kind(table: Any) -> str:
@@ -116,4 +130,5 @@ def _logarithm(weight: float | None) -> float | None:
         return None
     if not weight >= 0:
         raise _native.Error(f"a weight is {weight}, but must not be negative")
-    return math.log(weight) if weight else -math.inf
+    # A fact's number is finite, so the compiled part takes the least float for the logarithm of zero.
+    return math.log(weight) if weight else -sys.float_info.max

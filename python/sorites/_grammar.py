@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _native, _nltk
-from ._options import Options
+from ._options import Options, thread_count
 from ._results import Result
 from ._system import rules
 
@@ -83,7 +83,7 @@ class Grammar:
 
     def parse(self, sentence: str | Sequence[str], **options: Unpack[ParseOptions]) -> Result:
         """Parses a list of tokens, or a string that is split at white space. Raises `LimitError` at a limit."""
-        return Result(*self._parser(Options(**options)).parse([_tokens(sentence)], 1, True)[0])
+        return Result(*self._parser(Options.of(options)).parse([_tokens(sentence)], 1, True)[0])
 
     def parse_batch(
         self, sentences: Iterable[str | Sequence[str]], *, threads: int | None = None, **options: Unpack[ParseOptions]
@@ -92,14 +92,14 @@ class Grammar:
         if isinstance(sentences, str):
             raise TypeError("parse_batch takes a list of sentences; for one, use parse")
         tokens = [_tokens(sentence) for sentence in sentences]
-        parsed = self._parser(Options(**options)).parse(tokens, min(_threads(threads), len(tokens) or 1), False)
+        parsed = self._parser(Options.of(options)).parse(tokens, min(thread_count(threads), len(tokens) or 1), False)
         return [Result(*own) for own in parsed]
 
     def parse_file(
         self, input: AnyPath, output: AnyPath, *, threads: int | None = None, **options: Unpack[ParseOptions]
     ) -> None:
         """Writes the JSON Lines that `sorites parse` would, whole or not at all. The extension gives the input's format."""
-        self._parser(Options(**options)).parse_file(input, output, _threads(threads))
+        self._parser(Options.of(options)).parse_file(input, output, thread_count(threads))
 
     def __repr__(self) -> str:
         return f"<Grammar {self._origin.path}: {self._native.summary()}>"
@@ -115,12 +115,6 @@ def _index(grammar: _native.Grammar, options: Options) -> _native.Parser:
 def _tokens(sentence: str | Sequence[str]) -> list[str]:
     tokens = sentence.split() if isinstance(sentence, str) else sentence
     return [unicodedata.normalize("NFC", token) for token in tokens]
-
-
-def _threads(wanted: int | None) -> int:
-    if wanted is not None:
-        return wanted
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _pack(origin: Origin, companions: list[str]) -> tuple[Origin, dict[str, bytes]]:

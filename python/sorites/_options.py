@@ -1,13 +1,14 @@
 """What to compute, and within which limits."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 if TYPE_CHECKING:
     from ._system import System
 
-Semiring = Literal["boolean", "count", "viterbi", "inside", "tropical", "forest"]
+Semiring = Literal["boolean", "count", "viterbi", "inside", "tropical", "forest", "entropy"]
 
 
 class Limits(TypedDict, total=False):
@@ -26,6 +27,9 @@ class ParseOptions(Limits, total=False):
     k: int
     filters: str | Sequence[str]
     marginals: bool
+    max_marginals: bool
+    sample: int
+    seed: int
     show_features: bool
     max_length: int
 
@@ -42,9 +46,29 @@ class Options:
     max_length: int | None = None
     max_items: int | None = None
     max_memory: int | None = None
+    max_marginals: bool = False
+    sample: int = 0
+    seed: int = 0
 
     def __post_init__(self) -> None:
         names = self.filters.split(",") if isinstance(self.filters, str) else self.filters
         object.__setattr__(self, "filters", tuple(names))
         if self.k < 0:
             raise ValueError("k must not be negative")
+        if self.sample < 0:
+            raise ValueError("sample must not be negative")
+        if not 0 <= self.seed < 2**64:
+            raise ValueError("the seed must be a whole number from 0 up to 2**64")
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Options":
+        """Drawing derivations implies the semiring `inside`, unless another is named."""
+        implied: dict[str, Any] = {"semiring": "inside"} if given.get("sample") else {}
+        return cls(**(implied | dict(given)))
+
+
+def thread_count(wanted: int | None) -> int:
+    """By default, as many as there are cores."""
+    if wanted is not None:
+        return wanted
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -24,7 +24,7 @@ class _Valued:
     @property
     def log_weight(self) -> float:
         """The natural logarithm of the weight; `-math.inf` without a derivation."""
-        value = self._field("log_weight", "viterbi or inside")
+        value = self._field("log_weight", "viterbi, inside or entropy")
         return -math.inf if value is None else float(value)
 
     @property
@@ -42,9 +42,15 @@ class _Counted(_Valued):
         # `int` refuses a long string of digits.
         return math.inf if digits == "inf" else int(Decimal(digits))
 
+    @property
+    def entropy(self) -> float:
+        """That of the distribution over derivations, in nats; `math.nan` if their total weight is 0 or diverges."""
+        value = self._field("entropy", "entropy")
+        return math.nan if value is None else float(value)
+
 
 class Parse(_Valued):
-    """One of a sentence's best parses."""
+    """One of a sentence's best parses, or a drawn one."""
 
     def __init__(self, fields: dict[str, Any], nodes: list[Node] | None) -> None:
         self.fields = fields
@@ -82,10 +88,13 @@ class Result(_Counted):
         self.accepted: bool | None = self.fields["accepted"]
         self.error: str | None = self.fields.get("error")
         self.unknown: list[str] = self.fields.get("unknown", [])
+        #: With the options of these names, each item and fact that some parse uses.
+        self.marginals = [Item(fields) for fields in self.fields.get("marginals", [])]
+        self.max_marginals = [Item(fields) for fields in self.fields.get("max_marginals", [])]
         self.parses = [Parse(*parse) for parse in zip(self.fields.get("parses", []), trees, strict=True)]
 
     def __repr__(self) -> str:
-        shown = ("accepted", "count", "log_weight", "cost", "unknown", "error")
+        shown = ("accepted", "count", "log_weight", "entropy", "cost", "unknown", "error")
         values = "".join(f" {name}={self.fields[name]}" for name in shown if name in self.fields)
         return f"<Result {' '.join(self.tokens)!r}{values}>"
 
@@ -93,15 +102,21 @@ class Result(_Counted):
 class Item(_Counted):
     """A derived item, with its value."""
 
-    def __init__(self, line: str) -> None:
-        self.fields = json.loads(line)
+    def __init__(self, line: str | dict[str, Any]) -> None:
+        self.fields = json.loads(line) if isinstance(line, str) else line
         self.relation: str = self.fields["item"]
         self.args: tuple[int | str, ...] = tuple(self.fields["args"])
-        #: The best derivations, each with its value, its `facts` and what it `builds`.
+        #: The best derivations or the drawn ones, each with its value, its `facts` and what it `builds`.
         self.derivations: list[dict[str, Any]] = self.fields.get("derivations", [])
 
+    @property
+    def marginal(self) -> float:
+        """Its posterior probability, or its expected number of uses."""
+        if "marginal" not in self.fields:
+            raise AttributeError("there is a marginal only with marginals=True")
+        return float(self.fields["marginal"])
+
     def __repr__(self) -> str:
-        values = "".join(
-            f" {name}={self.fields[name]}" for name in ("count", "log_weight", "cost") if name in self.fields
-        )
+        shown = ("count", "log_weight", "entropy", "cost", "marginal")
+        values = "".join(f" {name}={self.fields[name]}" for name in shown if name in self.fields)
         return f"<Item {self.relation}{self.args or ''}{values}>"

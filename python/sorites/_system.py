@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from . import _facts, _native
-from ._options import Options, Semiring
+from . import _facts, _gradient, _native
+from ._options import Options, Semiring, thread_count
 from ._results import Item
 
 if TYPE_CHECKING:
@@ -50,13 +50,24 @@ class System:
         self,
         facts: _facts.Facts | str | os.PathLike[str] = (),
         *,
-        semiring: Semiring = "viterbi",
+        semiring: Semiring | None = None,
         relation: str | None = None,
         k: int = 1,
+        sample: int = 0,
+        seed: int = 0,
+        marginals: bool = False,
+        max_marginals: bool = False,
         **limits: Unpack[Limits],
     ) -> list[Item]:
-        """The items of `relation`, by default the goal, that follow from the facts or from a file of them."""
-        options = Options(semiring=semiring, k=k, **limits)
+        """The items of `relation`, by default the goal, that follow from the facts or from a file of them.
+
+        The semiring is `viterbi`, or `inside` for `sample` and `marginals`. With either kind of marginals, it gives the
+        items and facts that the goal's derivations use, of all relations unless one is named.
+        """
+        semiring = semiring or ("inside" if sample or marginals else "viterbi")
+        options = Options(
+            semiring=semiring, k=k, sample=sample, seed=seed, marginals=marginals, max_marginals=max_marginals, **limits
+        )
         given = _facts.Given(absent=math.inf if semiring == "tropical" else 0.0)
         files = []
         if isinstance(facts, str | os.PathLike):
@@ -74,19 +85,38 @@ class System:
         An array's indexes are its relation's arguments. The gradient has the same shape, and holds each fact's expected
         number of uses. `facts` are the others, with plain weights, as `run` takes them.
         """
+        arrays = [
+            _gradient.cells(name, array, has_examples=False, may_be_single=False)[0]
+            for name, array in log_weights.items()
+        ]
+        request = _gradient.Request([], arrays, [_facts.logarithms(())], _facts.logarithms(facts), is_batch=False)
+        totals, gradients = _gradient.differentiate(self._native, request, Options(**limits))
+        return totals[0], gradients
+
+    def gradient_batch(
+        self,
+        log_weights: Mapping[str, Any],
+        shared: Mapping[str, Any] | None = None,
+        facts: Sequence[_facts.Facts] | None = None,
+        *,
+        shared_facts: _facts.Facts = (),
+        threads: int | None = None,
+        **limits: Unpack[Limits],
+    ) -> tuple[Any, dict[str, Any]]:
+        """`gradient` for many examples, on all cores: an array of their totals' logarithms, and each array's gradient.
+
+        The arrays of `log_weights` have a leading axis of examples, and `facts` has each example's own. All examples
+        use the `shared` arrays, whose gradients are summed over them, and the `shared_facts`. A gradient is `float32` if
+        its array is, and so are the totals if all arrays are.
+        """
         import numpy
 
-        given = _facts.Given(absent=-math.inf)
-        for name, array in log_weights.items():
-            given.add_array(name, array)
-        fixed = _facts.Given(absent=0.0)
-        fixed.add(facts)
-        given.add_logarithms(fixed)
-        total, uses = self._native.gradient(given, Options(semiring="forest", **limits))
-        gradients = {}
-        for position, (name, shape, _) in enumerate(given.arrays[: len(log_weights)]):
-            gradients[name] = numpy.frombuffer(uses[position]).reshape(shape)
-        return total, gradients
+        request = _gradient.batch(
+            log_weights, shared or {}, facts, shared_facts, thread_count(threads), keeps_apart=False
+        )
+        totals, gradients = _gradient.differentiate(self._native, request, Options(**limits))
+        are_single = bool(gradients) and all(array.is_single for array in request.own + request.shared)
+        return numpy.array(totals, dtype="float32" if are_single else "float64"), gradients
 
     def __str__(self) -> str:
         return self._native.text()

@@ -102,7 +102,7 @@ def parse(
     A shard whose output is there, and is not older than the shard, is skipped. If a shard fails, the others are
     finished before its exception is raised.
     """
-    chosen, inputs, target = Options(**options), _paths(shards), Path(folder).absolute()
+    chosen, inputs, target = Options.of(options), _paths(shards), Path(folder).absolute()
     outputs = [target / f"{shard.name}.jsonl" for shard in inputs]
     if len(set(outputs)) < len(outputs):
         raise _native.Error("two shards have one file name, so their outputs would too")

@@ -6,6 +6,7 @@ use std::fmt::Write;
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use sorites::gradient::{Inputs, LogWeights};
 use sorites::{Deduction, Diagnostic, Source};
 
 /// The fields of `_facts.Given`.
@@ -40,18 +41,24 @@ impl Given {
         deduction.read_source(text_of(&self.singles))?;
         Ok(())
     }
-}
 
-impl Array {
-    /// The fact that a cell stands for, as in `edge(0, 1)`.
-    pub fn fact_at(&self, cell: usize) -> String {
-        let mut indexes = Vec::new();
-        let mut rest = cell;
-        for length in self.shape.iter().rev() {
-            indexes.insert(0, (rest % length).to_string());
-            rest /= length;
+    /// Its numbers are logarithms of weights.
+    pub fn with_variable(&self, variable: Vec<LogWeights>) -> Inputs {
+        let fixed = |array: &Array| LogWeights {
+            relation: array.relation.clone(),
+            shape: array.shape.clone(),
+            cells: array.numbers.clone(),
+        };
+        let rows = self
+            .lists
+            .iter()
+            .map(|(relation, shape, bytes)| (relation.clone(), *shape, decoded(bytes, i64::from_ne_bytes)));
+        Inputs {
+            variable,
+            fixed: self.arrays.iter().map(fixed).collect(),
+            rows: rows.collect(),
+            text: (!self.singles.is_empty()).then(|| text_of(&self.singles)),
         }
-        if indexes.is_empty() { self.relation.clone() } else { format!("{}({})", self.relation, indexes.join(", ")) }
     }
 }
 

@@ -3,6 +3,7 @@
 mod deduction;
 mod errors;
 mod facts;
+mod gradient;
 mod grammar;
 mod interrupt;
 mod parser;

@@ -23,7 +23,7 @@ const MOST_READINGS: usize = 100;
 type Borrowing<'a> = sorites::Parser<'a>;
 
 self_cell::self_cell!(
-    pub struct Indexed {
+    struct Indexed {
         owner: Arc<sorites::Grammar>,
         #[covariant]
         dependent: Borrowing,
@@ -32,7 +32,7 @@ self_cell::self_cell!(
 
 impl Indexed {
     /// With the rules that it runs.
-    pub fn of(
+    fn of(
         grammar: Arc<sorites::Grammar>,
         system: Option<&System>,
         settings: Settings,
@@ -42,7 +42,7 @@ impl Indexed {
         Ok((Self::try_new(grammar, |grammar| sorites::Parser::new(grammar, &system, settings)).map_err(raise)?, system))
     }
 
-    pub fn worker(&self) -> sorites::Worker<'_> {
+    fn worker(&self) -> sorites::Worker<'_> {
         self.borrow_dependent().worker()
     }
 }
@@ -127,7 +127,7 @@ impl Parser {
             }
         };
         // A forest that waits for its turn may be as large as a chart.
-        let ahead = if self.settings.returns_forest() || self.settings.marginals { 1 } else { AHEAD };
+        let ahead = if self.settings.returns_forest() || self.settings.lists_marginals() { 1 } else { AHEAD };
         let done = batch::in_order(entries, threads, ahead, worker, |(line, answer)| match &answer.outcome {
             _ if interrupt::is_raised() => Err(Diagnostic::error("interrupted").into()),
             Err(failure @ Failure::Unusable(_)) => Err(failure.clone()),

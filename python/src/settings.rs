@@ -17,6 +17,9 @@ pub struct Options {
     k: usize,
     filters: Vec<String>,
     marginals: bool,
+    max_marginals: bool,
+    sample: usize,
+    seed: u64,
     pub show_features: bool,
     timeout: Option<f64>,
     max_length: Option<usize>,
@@ -31,7 +34,21 @@ impl Options {
             let cause = Diagnostic::error("k needs a semiring that ranks derivations");
             return Err(raise(cause.with_help("use viterbi or tropical")));
         }
-        (settings.best, settings.marginals, settings.limits) = (self.k, self.marginals, self.limits()?);
+        if self.max_marginals && !settings.semiring.ranks() {
+            let cause = Diagnostic::error("max_marginals needs a semiring that ranks derivations");
+            return Err(raise(cause.with_help("use viterbi or tropical")));
+        }
+        if self.sample > 0 && settings.semiring != SemiringName::Inside {
+            return Err(raise(
+                Diagnostic::error("sample needs the semiring inside").with_help("leave the semiring out"),
+            ));
+        }
+        settings.best = self.k;
+        settings.marginals = self.marginals;
+        settings.max_marginals = self.max_marginals;
+        settings.samples = self.sample;
+        settings.seed = self.seed;
+        settings.limits = self.limits()?;
         settings.max_length = self.max_length.unwrap_or(settings.max_length);
         for name in &self.filters {
             settings.filters = settings.filters.with(match &**name {

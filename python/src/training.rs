@@ -1,9 +1,10 @@
 //! The two steps of EM apart, so that each can run on another machine.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use pyo3::prelude::*;
+use sorites::expectation::{Expecter, Expecting};
 use sorites::plugins::Counts;
 use sorites::{Diagnostic, Failure, Input, InputFormat, Settings, Trained};
 
@@ -11,7 +12,7 @@ use crate::deduction::System;
 use crate::errors::raise;
 use crate::grammar::Grammar;
 use crate::interrupt::{self, patiently};
-use crate::parser::Indexed;
+
 use crate::settings::Options;
 
 type Borrowing<'a> = RwLock<sorites::plugins::Training<'a>>;
@@ -27,7 +28,8 @@ self_cell::self_cell!(
 #[pyclass(frozen)]
 pub struct Training {
     weights: Weights,
-    stand_in: Indexed,
+    stand_in: Arc<sorites::Grammar>,
+    system: sorites::System,
     settings: Settings,
 }
 
@@ -41,8 +43,13 @@ impl Training {
         let weights =
             Weights::try_new(grammar.0.clone(), |own| sorites::plugins::Training::new(own, output).map(RwLock::new));
         let (weights, settings) = (weights.map_err(raise)?, options.settings()?);
-        let (stand_in, _) = Indexed::of(weights.read(|training| training.stand_in()), system, settings)?;
-        Ok(Self { weights, stand_in, settings })
+        let stand_in = weights.read(|training| training.stand_in());
+        let system = system
+            .map_or_else(|| sorites::algorithm(stand_in.default_algorithm()), |own| Ok(own.0.clone()))
+            .map_err(raise)?;
+        // Rules that do not suit the grammar are better reported once, here.
+        sorites::Parser::new(&stand_in, &system, settings).map_err(raise)?;
+        Ok(Self { weights, stand_in, system, settings })
     }
 
     fn weights(&self) -> Vec<f64> {
@@ -55,35 +62,8 @@ impl Training {
 
     /// The E step on one file, with another machine's weights.
     fn expect(&self, py: Python<'_>, input: PathBuf, weights: Vec<f64>) -> PyResult<Expected> {
-        patiently(py, |_| {
-            let (mut counts, mut total, mut used, mut skipped) = (Counts::default(), 0.0, 0, Vec::new());
-            let mut worker = self.stand_in.worker();
-            let entries = Input::open(&input, InputFormat::of(&input)).map_err(raise)?;
-            for entry in entries.take_while(|_| !interrupt::is_raised()) {
-                let expectation = worker.parse_entry(&entry, None, &[], false).outcome.and_then(|outcome| {
-                    let forest = outcome.forest.expect("the semiring is `forest`");
-                    self.weights.read(|training| {
-                        Ok(training.expect_with(&training.evidence(forest)?, &weights, &self.settings.limits)?)
-                    })
-                });
-                match expectation {
-                    Ok(own) if own.log_likelihood == f64::INFINITY => {
-                        return Err(raise(Diagnostic::error("the sentence's total weight diverges").in_file(format!(
-                            "{}:{}",
-                            input.display(),
-                            entry.line
-                        ))));
-                    }
-                    Ok(own) if own.log_likelihood.is_finite() => {
-                        counts.add(&own);
-                        (total, used) = (total + own.log_likelihood, used + 1);
-                    }
-                    Ok(_) | Err(Failure::Unanswered(_)) => skipped.push(entry.line),
-                    Err(failure) => return Err(raise(failure)),
-                }
-            }
-            Ok((counts.into(), total, used, skipped))
-        })
+        let expecter = Expecter::new(&self.stand_in, &self.system, self.settings, weights);
+        patiently(py, |_| self.weights.read(|training| expect_file(expecter.worker(training), &input)))
     }
 
     fn maximise(&self, counts: Vec<f64>, smoothing: f64) {
@@ -98,6 +78,30 @@ impl Training {
             .and_then(|(files, _)| Trained::save_files(&files))
             .map_err(raise)
     }
+}
+
+fn expect_file(mut worker: Expecting<'_, '_>, input: &Path) -> PyResult<Expected> {
+    let mut counts = Counts::default();
+    let mut total = 0.0;
+    let mut used = 0;
+    let mut skipped = Vec::new();
+    let entries = Input::open(input, InputFormat::of(input)).map_err(raise)?;
+    for entry in entries.take_while(|_| !interrupt::is_raised()) {
+        match worker.expect(&entry, false).map(|expected| expected.expectation) {
+            Ok(expectation) if expectation.log_likelihood == f64::INFINITY => {
+                let place = format!("{}:{}", input.display(), entry.line);
+                return Err(raise(Diagnostic::error("the sentence's total weight diverges").in_file(place)));
+            }
+            Ok(expectation) if expectation.log_likelihood.is_finite() => {
+                counts.add(&expectation);
+                total += expectation.log_likelihood;
+                used += 1;
+            }
+            Ok(_) | Err(Failure::Unanswered(_)) => skipped.push(entry.line),
+            Err(failure) => return Err(raise(failure)),
+        }
+    }
+    Ok((counts.into(), total, used, skipped))
 }
 
 impl Weights {

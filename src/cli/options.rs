@@ -131,9 +131,9 @@ pub fn load_spec(path: &Path) -> Result<System, Diagnostic> {
 /// What to compute, within which limits.
 #[derive(Args)]
 pub struct Evaluation {
-    /// What to compute
-    #[arg(short, long, value_enum, default_value = "viterbi")]
-    semiring: SemiringName,
+    /// What to compute [default: viterbi]
+    #[arg(short, long, value_enum)]
+    semiring: Option<SemiringName>,
     /// With viterbi or tropical, give the N best derivations
     #[arg(short = 'k', long, value_name = "N", value_parser = positive)]
     best: Option<NonZeroUsize>,
@@ -160,12 +160,59 @@ pub struct LimitOptions {
 impl Evaluation {
     /// The settings for so many threads; `best` derivations are found unless -k says otherwise.
     pub fn settings(&self, best: usize, threads: NonZeroUsize) -> Result<Settings, Diagnostic> {
-        if self.best.is_some() && !self.semiring.ranks() {
+        self.settings_in(self.semiring.unwrap_or(SemiringName::Viterbi), best, threads)
+    }
+
+    fn settings_in(&self, semiring: SemiringName, best: usize, threads: NonZeroUsize) -> Result<Settings, Diagnostic> {
+        if self.best.is_some() && !semiring.ranks() {
             return Err(unranked("-k"));
         }
-        let mut settings = Settings::new(self.semiring);
+        let mut settings = Settings::new(semiring);
         settings.best = self.best.map_or(best, NonZeroUsize::get);
         self.limits.apply(&mut settings, threads);
+        Ok(settings)
+    }
+}
+
+/// What to say of the distribution over derivations.
+#[derive(Args)]
+pub struct PosteriorOptions {
+    /// Give each item's and fact's posterior probability, or expected count
+    #[arg(long)]
+    marginals: bool,
+    /// With viterbi or tropical, give each item and fact the value of the best derivation that uses it
+    #[arg(long, conflicts_with = "marginals")]
+    max_marginals: bool,
+    /// Draw N derivations independently, each by its weight; implies -s inside
+    #[arg(long, value_name = "N", value_parser = positive, conflicts_with_all = ["best", "max_marginals"])]
+    sample: Option<NonZeroUsize>,
+    /// The same seed draws the same derivations [default: 0]
+    #[arg(long, value_name = "S", requires = "sample")]
+    seed: Option<u64>,
+}
+
+impl PosteriorOptions {
+    /// As [`Evaluation::settings`], with these options too.
+    pub fn settings(
+        &self,
+        evaluation: &Evaluation,
+        best: usize,
+        threads: NonZeroUsize,
+    ) -> Result<Settings, Diagnostic> {
+        let usual = if self.sample.is_some() { SemiringName::Inside } else { SemiringName::Viterbi };
+        let mut settings = evaluation.settings_in(evaluation.semiring.unwrap_or(usual), best, threads)?;
+        if self.sample.is_some() && settings.semiring != SemiringName::Inside {
+            return Err(
+                Diagnostic::error("--sample needs the semiring inside").with_help("use -s inside, or leave -s out")
+            );
+        }
+        if self.max_marginals && !settings.semiring.ranks() {
+            return Err(unranked("--max-marginals"));
+        }
+        settings.marginals = self.marginals;
+        settings.max_marginals = self.max_marginals;
+        settings.samples = self.sample.map_or(0, NonZeroUsize::get);
+        settings.seed = self.seed.unwrap_or(0);
         Ok(settings)
     }
 }

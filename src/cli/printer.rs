@@ -40,10 +40,10 @@ impl Format {
             Self::Text | Self::Jsonl => return Ok(()),
             _ => format!("--format {}", self.to_possible_value().as_ref().map_or("", |value| value.get_name())),
         };
-        if !settings.semiring.ranks() && (self != Self::Html || settings.semiring == SemiringName::Forest) {
+        if !settings.gives_derivations() && (self != Self::Html || settings.semiring == SemiringName::Forest) {
             return Err(options::unranked(&option));
         }
-        if settings.marginals {
+        if settings.lists_marginals() {
             return Err(
                 Diagnostic::error(format!("{option} has no place for marginals")).with_help("use text or jsonl")
             );
@@ -146,8 +146,8 @@ impl<'a> Printer<'a> {
         match self.format {
             Format::Text => text::sentence(self.out, entry, answer, &self.settings, self.width)?,
             Format::Jsonl => jsonl::sentence(self.out, entry, answer, &self.settings)?,
-            Format::Ptb => ptb::sentence(self.out, answer, self.settings.best > 1)?,
-            Format::Discbracket => ptb::discbracket(self.out, answer, self.settings.best > 1)?,
+            Format::Ptb => ptb::sentence(self.out, answer, self.settings.derivations() > 1)?,
+            Format::Discbracket => ptb::discbracket(self.out, answer, self.settings.derivations() > 1)?,
             Format::Xml => self.xml.sentence(self.out, entry, answer)?,
             Format::Html => self.html.sentence(self.out, entry, answer, &self.settings)?,
             Format::Dot => dot::sentence(self.out, entry, answer, &self.settings)?,

@@ -32,8 +32,10 @@ pub fn sentence(out: &mut dyn Write, entry: &Entry, answer: &Answer, settings: &
         return block(out, &lines, &Vec::from_iter([remark].into_iter().chain(reason)), 1, None, answer.is_guided);
     }
     parses.zip(1..).try_for_each(|((cost, parse), rank)| {
-        let mut remarks = Vec::from_iter((settings.best > 1).then(|| format!("rank = {rank}")));
-        remarks.extend((settings.best > 1 || entry.block.is_empty()).then(|| format!("log_weight = {}", 0.0 - cost)));
+        let mut remarks = Vec::from_iter((settings.derivations() > 1).then(|| format!("rank = {rank}")));
+        remarks.extend(
+            (settings.derivations() > 1 || entry.block.is_empty()).then(|| format!("log_weight = {}", 0.0 - cost)),
+        );
         remarks.extend(settings.beam.map(|_| "inexact = true".into()));
         block(out, &lines, &remarks, rank, Some(parse), answer.is_guided)
     })

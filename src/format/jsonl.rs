@@ -9,7 +9,7 @@ use serde_json::{Value as Json, json};
 use sorites_engine::{Forest, Item, NodeId, Semiring, Value};
 use sorites_plugins::{FilterStats, Grammar, Health};
 
-use crate::{Answer, Effort, Entry, Marginal, Ranked, Results, Score, SemiringName, Settings};
+use crate::{Answer, Effort, Entry, Marginal, MaxMarginal, Ranked, Results, Score, SemiringName, Settings};
 
 /// Writes the answer for a sentence.
 pub fn sentence(out: &mut dyn Write, entry: &Entry, answer: &Answer, settings: &Settings) -> io::Result<()> {
@@ -21,7 +21,7 @@ pub fn sentence(out: &mut dyn Write, entry: &Entry, answer: &Answer, settings: &
     object.field("accepted", &outcome.map(|outcome| outcome.accepted))?;
     object.value(settings.semiring, outcome.map(|outcome| &outcome.score))?;
     object.optional("inexact", settings.beam.map(|_| true))?;
-    if settings.semiring.ranks() {
+    if settings.gives_derivations() {
         let parses = outcome.iter().flat_map(|outcome| &outcome.parses);
         let parses = parses.map(|ranked| parse(ranked, settings.semiring, entry.lattice.is_some()));
         object.field("parses", &parses.collect::<Vec<_>>())?;
@@ -33,6 +33,10 @@ pub fn sentence(out: &mut dyn Write, entry: &Entry, answer: &Answer, settings: &
     }
     if let Some(outcome) = outcome.filter(|_| settings.marginals) {
         object.list("marginals", outcome.marginals.iter(), |object, marginal| object.marginal(marginal))?;
+    }
+    if let Some(outcome) = outcome.filter(|_| settings.max_marginals) {
+        let all = outcome.max_marginals.iter();
+        object.list("max_marginals", all, |object, marginal| object.max_marginal(marginal, settings.semiring))?;
     }
     object.optional("reason", answer.obstacle.as_ref().map(|obstacle| obstacle.name()))?;
     object.optional("unknown", Some(&answer.unknown).filter(|unknown| !unknown.is_empty()))?;
@@ -82,13 +86,20 @@ fn ranking(cost: f64, semiring: SemiringName) -> Json {
 
 /// Writes the items that a run derived. They share one forest, which the first of them carries.
 pub fn results(out: &mut dyn Write, results: &Results, settings: &Settings) -> io::Result<()> {
-    if settings.marginals {
-        return results.marginals.iter().try_for_each(|marginal| {
-            let mut object = Object::new(out);
-            object.marginal(marginal)?;
-            object.field("accepted", &true)?;
-            object.end()
-        });
+    for marginal in &results.marginals {
+        let mut object = Object::new(out);
+        object.marginal(marginal)?;
+        object.field("accepted", &true)?;
+        object.end()?;
+    }
+    for marginal in &results.max_marginals {
+        let mut object = Object::new(out);
+        object.max_marginal(marginal, settings.semiring)?;
+        object.field("accepted", &true)?;
+        object.end()?;
+    }
+    if settings.lists_marginals() {
+        return Ok(());
     }
     let mut forest = results.forest.as_ref().filter(|_| settings.semiring == SemiringName::Forest);
     for conclusion in &results.conclusions {
@@ -96,7 +107,7 @@ pub fn results(out: &mut dyn Write, results: &Results, settings: &Settings) -> i
         object.item(&conclusion.item)?;
         object.field("accepted", &true)?;
         object.value(settings.semiring, Some(&conclusion.score))?;
-        if settings.semiring.ranks() && settings.best > 0 {
+        if settings.derivations() > 0 {
             let derivations = conclusion.proofs.iter().map(|proof| {
                 let mut fields = ranking(proof.cost, settings.semiring);
                 fields["builds"] = json!(proof.builds);
@@ -177,13 +188,18 @@ impl<'a> Object<'a> {
     }
 
     fn item(&mut self, item: &Item) -> io::Result<()> {
-        let argument = |value: &Value| match value {
-            Value::Integer(integer) => json!(integer),
-            Value::Symbol { name, .. } => json!(**name),
-            other => json!(other.to_string()),
-        };
         self.field("item", &&*item.relation)?;
-        self.field("args", &item.arguments.iter().map(argument).collect::<Vec<_>>())
+        self.key("args")?;
+        self.out.write_all(b"[")?;
+        for (position, argument) in item.arguments.iter().enumerate() {
+            self.out.write_all(if position > 0 { b"," } else { b"" })?;
+            match argument {
+                Value::Integer(integer) => serde_json::to_writer(&mut *self.out, integer)?,
+                Value::Symbol { name, .. } => serde_json::to_writer(&mut *self.out, &**name)?,
+                other => serde_json::to_writer(&mut *self.out, &other.to_string())?,
+            }
+        }
+        self.out.write_all(b"]")
     }
 
     fn marginal(&mut self, marginal: &Marginal) -> io::Result<()> {
@@ -192,11 +208,21 @@ impl<'a> Object<'a> {
         self.field("marginal", &number(marginal.uses, f64::NEG_INFINITY))
     }
 
+    fn max_marginal(&mut self, marginal: &MaxMarginal, semiring: SemiringName) -> io::Result<()> {
+        self.item(&marginal.item)?;
+        self.field("fact", &marginal.is_fact)?;
+        if semiring == SemiringName::Tropical {
+            self.field("cost", &marginal.cost)
+        } else {
+            self.field("log_weight", &(0.0 - marginal.cost))
+        }
+    }
+
     fn value(&mut self, semiring: SemiringName, score: Option<&Score>) -> io::Result<()> {
         let key = match semiring {
             SemiringName::Boolean | SemiringName::Forest => return Ok(()),
             SemiringName::Count => "count",
-            SemiringName::Viterbi | SemiringName::Inside => "log_weight",
+            SemiringName::Viterbi | SemiringName::Inside | SemiringName::Entropy => "log_weight",
             SemiringName::Tropical => "cost",
         };
         let value = score.map(|score| match score {
@@ -205,8 +231,14 @@ impl<'a> Object<'a> {
             Score::Viterbi(weight) => number(weight.log_weight(), f64::NEG_INFINITY),
             Score::Inside(weight) => number(weight.log_weight(), f64::NEG_INFINITY),
             Score::Tropical(cost) => number(cost.cost(), f64::INFINITY),
+            Score::Entropy(value) => number(value.total().log_weight(), f64::NEG_INFINITY),
         });
-        self.field(key, &value)
+        self.field(key, &value)?;
+        if semiring == SemiringName::Entropy {
+            let nats = if let Some(Score::Entropy(value)) = score { value.nats() } else { None };
+            self.field("entropy", &nats.map(|nats| number(nats, f64::NEG_INFINITY)))?;
+        }
+        Ok(())
     }
 
     fn list<T>(

@@ -5,6 +5,7 @@ pub mod census;
 pub mod comparison;
 pub mod conllu;
 pub mod diagnosis;
+mod digits;
 pub mod dot;
 mod drawing;
 pub mod explanation;

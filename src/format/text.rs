@@ -1,12 +1,16 @@
 //! Output for people. Its wording may change; programs should read JSON Lines.
 
+use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use sorites_engine::{Forest, Item, Semiring};
+use sorites_engine::{Forest, Item, Semiring, Tropical, Viterbi};
 use sorites_plugins::{FilterStats, Grammar, Health};
 
+use super::digits::SixDigits;
 use super::{draw, printable};
-use crate::{Answer, Effort, Entry, Marginal, Outcome, Results, Score, SemiringName, Settings};
+use crate::{
+    Answer, Effort, Entry, Marginal, MaxMarginal, Outcome, Results, Score, SemiringName, Settings, of_log_weight,
+};
 
 /// The most words or symbols that a message names.
 const NAMED: usize = 10;
@@ -42,7 +46,11 @@ pub fn sentence(
     if settings.marginals {
         writeln!(out, "{}", if outcome.marginals.is_empty() { NO_MARGINALS } else { "marginals:" })?;
     }
-    marginals(out, &outcome.marginals)
+    marginals(out, &outcome.marginals)?;
+    if settings.max_marginals {
+        writeln!(out, "{}", if outcome.max_marginals.is_empty() { NO_MARGINALS } else { "max-marginals:" })?;
+    }
+    max_marginals(out, &outcome.max_marginals, settings.semiring)
 }
 
 /// Why a sentence has no parse, or no answer; `None` if it is accepted.
@@ -64,18 +72,38 @@ fn abridged(digits: &str) -> String {
 
 /// In the syntax of facts, to six digits.
 fn marginals(out: &mut dyn Write, marginals: &[Marginal]) -> io::Result<()> {
-    marginals.iter().try_for_each(|Marginal { item, uses, .. }| {
-        let (item, rounded) = (item.to_string(), format!("{uses:.5e}").parse().unwrap_or(*uses));
-        match rounded {
-            0.0 | 1e-5..1e6 => writeln!(out, "{} = {rounded}", printable(&item)),
-            _ => writeln!(out, "{} = {rounded:e}", printable(&item)),
-        }
-    })
+    let mut line = String::new();
+    for Marginal { item, uses, .. } in marginals {
+        line.clear();
+        // A string takes any text.
+        let _ = write!(line, "{item} = {}", SixDigits(*uses));
+        out.write_all(printable(&line).as_bytes())?;
+        out.write_all(b"\n")?;
+    }
+    Ok(())
+}
+
+/// In the syntax of facts, with the values as the semiring shows them.
+fn max_marginals(out: &mut dyn Write, marginals: &[MaxMarginal], semiring: SemiringName) -> io::Result<()> {
+    for MaxMarginal { item, cost, .. } in marginals {
+        let score: Score = match Tropical::from_number(*cost).filter(|_| semiring == SemiringName::Tropical) {
+            Some(cost) => cost.into(),
+            None => of_log_weight::<Viterbi>(-cost).into(),
+        };
+        writeln!(out, "{} = {score}", printable(&item.to_string()))?;
+    }
+    Ok(())
 }
 
 fn parses(out: &mut dyn Write, outcome: &Outcome, settings: &Settings, width: usize) -> io::Result<()> {
+    let are_drawn = !settings.semiring.ranks();
+    if are_drawn {
+        writeln!(out, "{}", value(&outcome.score))?;
+    }
     for (ranked, rank) in outcome.parses.iter().zip(1..) {
-        if settings.best > 1 {
+        if are_drawn {
+            write!(out, "\nsample {rank}: ")?;
+        } else if settings.best > 1 {
             write!(out, "{}parse {rank}: ", if rank > 1 { "\n" } else { "" })?;
         }
         let caveat = settings.beam.map_or(String::new(), |beam| format!(", inexact: found within a beam of {beam}"));
@@ -110,6 +138,10 @@ pub(super) fn value(score: &Score) -> String {
         Score::Count(count) => counted(count, "derivation"),
         Score::Inside(total) if total.diverges() => "total weight inf: the sum over derivations diverges".into(),
         Score::Inside(total) => format!("total {}", weight(total.log_weight())),
+        Score::Entropy(entropy) => {
+            let total = value(&entropy.total().into());
+            entropy.nats().map_or(total.clone(), |nats| format!("{total}, entropy {} nats", decimals(nats)))
+        }
         Score::Viterbi(best) if best.diverges() => "weight inf: a cycle weighs over 1, so no parse is best".into(),
         Score::Viterbi(best) => weight(best.log_weight()),
         Score::Tropical(least) if least.diverges() => "cost -inf: a cycle costs under 0, so no parse is best".into(),
@@ -147,8 +179,9 @@ fn decimals(number: f64) -> f64 {
 
 /// Writes the items that a run derived, in the syntax of facts.
 pub fn results(out: &mut dyn Write, results: &Results, settings: &Settings) -> io::Result<()> {
-    if settings.marginals {
-        return marginals(out, &results.marginals);
+    if settings.lists_marginals() {
+        marginals(out, &results.marginals)?;
+        return max_marginals(out, &results.max_marginals, settings.semiring);
     }
     if let Some(packed) = results.forest.as_ref().filter(|_| settings.semiring == SemiringName::Forest) {
         return forest(out, packed);

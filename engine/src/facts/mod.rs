@@ -190,6 +190,20 @@ impl Facts {
         self.functions.push((name.into(), Arc::new(function)));
     }
 
+    /// How many facts the relation of this name has.
+    #[doc(hidden)]
+    pub fn count(&self, relation: &str) -> usize {
+        self.table(relation).map_or(0, |table| self.tables[table.0].len())
+    }
+
+    /// Takes over the symbols of facts that were made by adding to a clone of these.
+    #[doc(hidden)]
+    pub fn adopt_symbols(&mut self, extended: &Self) {
+        if extended.extends(self) {
+            self.sorts.clone_from(&extended.sorts);
+        }
+    }
+
     /// Whether every sort, symbol and relation of `base` can mean the same here.
     pub(crate) fn extends(&self, base: &Self) -> bool {
         let mut sorts = self.sorts.iter().zip(&base.sorts);

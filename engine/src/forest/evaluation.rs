@@ -194,7 +194,7 @@ impl<W: Semiring> Sums<W> {
     }
 }
 
-fn commutes<W: Semiring>() -> Result<(), Stop> {
+pub(crate) fn commutes<W: Semiring>() -> Result<(), Stop> {
     let refusal = || Diagnostic::error("outside values need a semiring whose product commutes");
     if W::COMMUTATIVE { Ok(()) } else { Err(Stop::new(StopReason::Semiring, refusal())) }
 }

@@ -22,7 +22,7 @@ impl Item {
     }
 
     /// The bytes that a stored item takes. Names are shared.
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         size_of::<Self>() + size_of_val(&self.arguments[..])
     }
 }

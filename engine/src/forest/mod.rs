@@ -14,6 +14,7 @@ mod packed;
 mod ranking;
 mod reading;
 mod rulebook;
+mod sampling;
 mod search;
 mod split;
 #[cfg(test)]
@@ -21,12 +22,14 @@ mod tests;
 
 pub use derivation::{Derivation, Piece};
 pub use evaluation::NodeValues;
+pub(crate) use evaluation::commutes;
 pub use file::{ForestReader, ForestWriter, Note, SavedForest};
 pub use item::Item;
 pub use marginals::Marginals;
 pub use packed::{Edge, Forest, Node, NodeId};
 pub(crate) use ranking::best;
 pub(crate) use rulebook::Rulebook;
+pub(crate) use sampling::{Weights, sample};
 pub use split::AddEdge;
 
 use crate::limits::Budget;

@@ -13,7 +13,7 @@ use crate::limits::Budget;
 use crate::{Diagnostic, Stop, StopReason};
 
 /// What a caller may be expected to spend on each instance of a derivation that it builds.
-const BYTES_FOR_AN_INSTANCE: usize = 192;
+pub(super) const BYTES_FOR_AN_INSTANCE: usize = 192;
 
 /// The `k` best derivations of any of the roots, best first. None has weight zero, and there are none if the best
 /// value diverges.

@@ -1,10 +1,10 @@
 //! Derivations out of a stored forest.
 
 use super::search::{Edges, Search};
-use super::{Costs, Derivation, Forest, Hypergraph, Item, Rulebook};
+use super::{Costs, Derivation, Forest, Hypergraph, Item, Rulebook, Weights};
 use crate::limits::Budget;
 use crate::spec::RuleId;
-use crate::{Diagnostic, Facts, Limits, Semiring, Stop, StopReason};
+use crate::{Diagnostic, Facts, Inside, Limits, Semiring, Stop, StopReason};
 
 impl Forest {
     /// Its `k` best derivations in an ordered semiring, best first. None has the value zero, and there are none if the
@@ -21,18 +21,37 @@ impl Forest {
         self.roots.iter().map(|&root| super::best(&mut graph, &[root], k, &budget)).collect()
     }
 
-    fn priced<W: Semiring>(&self, budget: &Budget) -> Result<Priced<'_>, Stop> {
+    /// `count` derivations, drawn independently and each in proportion to its weight. The same `seed` gives the same
+    /// ones. There are none if the total weight is zero or diverges.
+    pub fn sample(&self, count: usize, seed: u64, limits: &Limits) -> Result<Vec<Derivation>, Stop> {
+        let budget = self.budget(limits);
+        super::sample(&mut Valued { forest: self, values: self.values(&budget)? }, &self.roots, count, seed, &budget)
+    }
+
+    /// Like [`sample`](Self::sample), for each of the [roots](Self::roots) by itself.
+    pub fn sample_of_each(&self, count: usize, seed: u64, limits: &Limits) -> Result<Vec<Vec<Derivation>>, Stop> {
+        let budget = self.budget(limits);
+        let mut graph = Valued { forest: self, values: self.values(&budget)? };
+        let seeds = (0..).map(|number| seed.wrapping_add(number));
+        self.roots
+            .iter()
+            .zip(seeds)
+            .map(|(&root, seed)| super::sample(&mut graph, &[root], count, seed, &budget))
+            .collect()
+    }
+
+    fn priced<W: Semiring>(&self, budget: &Budget) -> Result<Valued<'_, f64>, Stop> {
         if !W::ORDERED {
             let refusal = Diagnostic::error("best derivations need an ordered semiring, such as viterbi or tropical");
             return Err(Stop::new(StopReason::Semiring, refusal));
         }
-        Ok(Priced { forest: self, costs: self.values::<W>(budget)?.iter().map(W::cost).collect() })
+        Ok(Valued { forest: self, values: self.values::<W>(budget)?.iter().map(W::cost).collect() })
     }
 
     /// Every derivation once, whatever its weight, each computed when it is asked for. On a forest with a cycle it never
     /// ends, but reaches each in time. It ends with an error if it outgrows the default [`Limits`].
     pub fn derivations(&self) -> impl Iterator<Item = Result<Derivation, Stop>> {
-        let mut graph = Priced { forest: self, costs: vec![0.0; self.node_count()] };
+        let mut graph = Valued { forest: self, values: vec![0.0; self.node_count()] };
         let mut search = Some(Search::new(&graph, &self.roots, Edges::All, &self.budget(&Limits::default())));
         std::iter::from_fn(move || {
             let next = search.as_mut()?.next(&mut graph).transpose()?;
@@ -42,13 +61,13 @@ impl Forest {
     }
 }
 
-/// A forest with a cost for each index.
-struct Priced<'a> {
+/// A forest with a cost or a weight for each index.
+struct Valued<'a, T> {
     forest: &'a Forest,
-    costs: Vec<f64>,
+    values: Vec<T>,
 }
 
-impl Hypergraph for Priced<'_> {
+impl<T> Hypergraph for Valued<'_, T> {
     fn rules(&self) -> Rulebook {
         self.forest.rules.clone()
     }
@@ -75,8 +94,14 @@ impl Hypergraph for Priced<'_> {
     }
 }
 
-impl Costs for Priced<'_> {
+impl Costs for Valued<'_, f64> {
     fn cost(&self, node: u32) -> f64 {
-        self.costs[node as usize]
+        self.values[node as usize]
+    }
+}
+
+impl Weights for Valued<'_, Inside> {
+    fn weight(&self, node: u32) -> Inside {
+        self.values[node as usize]
     }
 }

@@ -52,6 +52,11 @@ impl Binding {
         Ok(binding)
     }
 
+    /// Whether a plan for one serves the other.
+    pub fn is_like(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.system.0, &other.system.0) && self.constants == other.constants
+    }
+
     pub fn column(&self, kind: Type) -> Column {
         match kind {
             Type::Pos => Column::Pos,

@@ -169,6 +169,11 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    /// Whether its trigger can take any item of a stage.
+    pub fn fires_in(&self, stage: i64) -> bool {
+        self.trigger.iter().all(|(selection, _)| selection.stages.contains(stage))
+    }
+
     /// Each index that the program reads, and whether it needs an entry there to conclude anything.
     pub fn indexes(&self) -> impl Iterator<Item = (usize, bool)> {
         let in_steps = self.steps.iter().filter_map(|step| match step {

@@ -29,6 +29,8 @@ pub(crate) struct Shape {
     pub prunes: bool,
     pub goal_only: bool,
     pub value_only: bool,
+    /// Whether a backward pass will follow.
+    pub goes_backward: bool,
 }
 
 /// Where a relation's members come from.

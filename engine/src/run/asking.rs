@@ -24,9 +24,10 @@ impl<'a, W: Semiring> Firing<'a, W> {
                 |columns: &[_]| columns.iter().zip(&arguments).all(|(&own, &value)| store.facts.admits(own, value));
             let computation = contents.filter(|own| fits(&own.columns)).and_then(|own| own.computation.as_ref());
             let answer = computation.and_then(|number_of| number_of(&arguments));
-            let Some(value) = store.facts.lift(answer).filter(|_| answer.is_none_or(f64::is_finite)) else {
+            let Some(value) = store.reading.lift(&store.facts, answer).filter(|_| answer.is_none_or(f64::is_finite))
+            else {
                 let relation = &self.binding.system.0.relations[relation.0];
-                return Err(Stop::new(StopReason::Input, super::engine::unreadable(relation, answer)));
+                return Err(Stop::new(StopReason::Input, super::reading::unreadable(relation, answer)));
             };
             extent.answers.push(answer);
             let id = create(&mut extent.members, &mut store.values, row as u64, value);

@@ -8,7 +8,7 @@ use super::{Engine, Machine, Member, Options, RuleWork, Schedule, Stats};
 use crate::limits::Budget;
 use crate::plan::Term;
 use crate::spec::{RelationId, Type};
-use crate::{Derivation, Diagnostic, Facts, Forest, Item, Limits, Semiring, Stop, StopReason, Value, forest};
+use crate::{Derivation, Diagnostic, Facts, Forest, Inside, Item, Limits, Semiring, Stop, StopReason, Value, forest};
 
 /// The items that a run has derived, with their values. It lasts until its [`Runner`](crate::Runner) runs again.
 pub struct Chart<'r, W: Semiring> {
@@ -28,10 +28,16 @@ struct Recount {
 }
 
 impl<'r, W: Semiring> Chart<'r, W> {
-    pub(crate) fn new(engine: &'r Engine<W>, machine: &'r mut Machine<W>, options: Options) -> Self {
+    pub(crate) fn new(engine: &'r Engine<W>, machine: &'r mut Machine<W>, mut options: Options) -> Self {
+        // If it has to run again, that is for the sake of a count or a derivation.
+        options.backward = None;
         let stats = Stats { items: machine.store.items() as u64, inferences: machine.ledger.inferences };
-        let recount = machine.store.arrays.work.is_guessed.then(OnceLock::new);
+        let recount = machine.forward_work.is_guessed.then(OnceLock::new);
         Self { engine, stats, recount, steps: machine.steps_as_joins(), machine, options }
+    }
+
+    pub(super) fn parts(&self) -> (&Engine<W>, &Machine<W>) {
+        (self.engine, self.machine)
     }
 
     /// The sum of the values of the goal's items; `None` if none is derivable.
@@ -69,15 +75,34 @@ impl<'r, W: Semiring> Chart<'r, W> {
 
     /// The `k` best derivations of one item; none if it is not derivable.
     pub fn best_of(&mut self, item: &Item, k: usize) -> Result<Vec<Derivation>, Stop> {
+        let root = self.root_for(item, k > 1)?;
+        self.best_from(root.as_slice(), k)
+    }
+
+    /// `count` derivations of the goal's items, drawn independently and each in proportion to its weight. The semiring must
+    /// be [`Inside`]. The same `seed` gives the same ones. There are none if the total weight is zero or diverges.
+    pub fn sample(&mut self, count: usize, seed: u64) -> Result<Vec<Derivation>, Stop> {
+        self.remember()?;
+        let roots = self.roots(&[self.goal_relation()])?;
+        self.sample_from(&roots, count, seed)
+    }
+
+    /// The same for one item; none if it is not derivable.
+    pub fn sample_of(&mut self, item: &Item, count: usize, seed: u64) -> Result<Vec<Derivation>, Stop> {
+        let root = self.root_for(item, true)?;
+        self.sample_from(root.as_slice(), count, seed)
+    }
+
+    /// The id of an item, in a chart that is ready to give its best derivation or, if it `needs_all`, any.
+    fn root_for(&mut self, item: &Item, needs_all: bool) -> Result<Option<u32>, Stop> {
         let fits =
             |own: &RelationId| self.engine.binding.system.0.relations[own.0].columns.len() == item.arguments.len();
-        let Some(relation) = self.named(&item.relation).into_iter().find(fits) else { return Ok(Vec::new()) };
-        if relation != self.goal_relation() || k > 1 && self.machine.stopped_early {
+        let Some(relation) = self.named(&item.relation).into_iter().find(fits) else { return Ok(None) };
+        if relation != self.goal_relation() || needs_all && self.machine.stopped_early {
             self.complete()?;
         }
         self.remember()?;
-        let root = self.find(relation, item);
-        self.best_from(root.as_slice(), k)
+        Ok(self.find(relation, item))
     }
 
     /// Every derivation of the goal's items, packed.
@@ -125,6 +150,12 @@ impl<'r, W: Semiring> Chart<'r, W> {
             Some(Recount { inferences: machine.ledger.inferences, by_rule })
         };
         self.recount.as_ref()?.get_or_init(recount).as_ref()
+    }
+
+    /// Whether arrays have added up most of its instances. A forest then takes far longer than the run did.
+    #[doc(hidden)]
+    pub fn ran_mostly_on_arrays(&self) -> bool {
+        self.machine.forward_work.instances > self.stats.inferences / 2
     }
 
     /// The most memory that the run has used, as [`Limits::max_memory`](crate::Limits::max_memory) counts it.
@@ -263,6 +294,15 @@ impl<'r, W: Semiring> Chart<'r, W> {
         }
         let (mut graph, budget) = self.recollection();
         forest::best(&mut graph, roots, k, &budget)
+    }
+
+    fn sample_from(&mut self, roots: &[u32], count: usize, seed: u64) -> Result<Vec<Derivation>, Stop> {
+        if Inside::of(&W::one()).is_none() {
+            let cause = Diagnostic::error("derivations cannot be drawn in this semiring").with_help("use inside");
+            return Err(Stop::new(StopReason::Semiring, cause));
+        }
+        let (mut graph, budget) = self.recollection();
+        forest::sample(&mut graph, roots, count, seed, &budget)
     }
 
     fn forest_from(&mut self, relations: &[RelationId]) -> Result<Forest, Stop> {

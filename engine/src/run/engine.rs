@@ -4,8 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::arrays::Scan;
+use super::backward::Request;
 use super::batch::{Support, support};
-use super::{Chart, Index, Machine, Options, Schedule};
+use super::reading::Reading;
+use super::{Chart, Index, Machine, Options, Outside, Schedule, Wanted};
 use crate::cache::Cache;
 use crate::facts::Contents;
 use crate::limits::Budget;
@@ -14,8 +16,8 @@ use crate::plan::arrays::{Densities, Geometry, ScanPlan};
 use crate::plan::{
     Binding, Census, IndexPlan, Origin, Plan, Projection, Shape, align_ranges, check_sizes, sort_ranges,
 };
-use crate::spec::{Relation, RelationId};
-use crate::{Diagnostic, Facts, Kernels, Semiring, Stop, StopReason, System};
+use crate::spec::RelationId;
+use crate::{Diagnostic, Facts, Kernels, Semiring, Stop, StopReason, System, forest};
 
 /// A deduction system, a semiring, and the facts that all its runs have in common, such as a grammar's.
 ///
@@ -27,7 +29,8 @@ pub struct Engine<W: Semiring> {
     pub(crate) shared: Vec<Option<SharedTable>>,
     /// The values of the facts, by id.
     pub(crate) values: Vec<W>,
-    plans: Cache<Shape, Result<Arc<Plan>, Diagnostic>>,
+    pub(crate) reading: Reading<W>,
+    plans: Arc<Cache<Shape, Result<Arc<Plan>, Diagnostic>>>,
     pub(crate) indexes: Cache<(IndexPlan, Kernels), Arc<Index<W>>>,
     supports: Cache<Projection, Support>,
     densities: Cache<Geometry, Arc<Densities>>,
@@ -52,7 +55,29 @@ pub struct Runner<'e, W: Semiring> {
 impl<W: Semiring> Engine<W> {
     /// Fails unless `facts` declares each of the system's inputs, with the same columns, and defines its functions.
     /// The system's templates are expanded for these facts.
-    pub fn new(system: &System, mut facts: Facts) -> Result<Self, Diagnostic> {
+    pub fn new(system: &System, facts: Facts) -> Result<Self, Diagnostic> {
+        Self::with_reading(system, facts, Reading(None))
+    }
+
+    /// Like [`new`](Self::new), with `value_of` in place of the semiring's own way to read a fact's number. It gives `None`
+    /// for a number that has no meaning. A [`Forest`](crate::Forest) still has the numbers as they were written.
+    pub fn with_values(
+        system: &System,
+        facts: Facts,
+        value_of: impl Fn(f64) -> Option<W> + Send + Sync + 'static,
+    ) -> Result<Self, Diagnostic> {
+        Self::with_reading(system, facts, Reading(Some(Arc::new(value_of))))
+    }
+
+    /// Spares it the planning that an `earlier` engine has done, where both have one system and facts of the same sizes.
+    /// That pays if engines differ only in their numbers, as in training.
+    pub fn share_plans_of(&mut self, earlier: &Self) {
+        if self.binding.is_like(&earlier.binding) {
+            self.plans = earlier.plans.clone();
+        }
+    }
+
+    fn with_reading(system: &System, mut facts: Facts, reading: Reading<W>) -> Result<Self, Diagnostic> {
         let system = &system.expanded(&facts)?;
         let binding = Binding::new(system, &mut facts)?;
         check_sizes(&binding, &facts)?;
@@ -60,7 +85,7 @@ impl<W: Semiring> Engine<W> {
         for (relation, table) in system.0.relations.iter().zip(&binding.tables) {
             let contents = table.map(|table| &facts.tables[table.0]).filter(|contents| contents.computation.is_none());
             let first = values.len();
-            contents.iter().try_for_each(|contents| lift_table(&facts, relation, contents, &mut values))?;
+            contents.iter().try_for_each(|contents| reading.lift_table(&facts, relation, contents, &mut values))?;
             shared.push(contents.map(|contents| SharedTable {
                 contents: contents.clone(),
                 first_id: first as u32,
@@ -75,7 +100,8 @@ impl<W: Semiring> Engine<W> {
             facts,
             shared,
             values,
-            plans: Cache::new(),
+            reading,
+            plans: Arc::new(Cache::new()),
             indexes: Cache::new(),
             supports: Cache::new(),
             densities: Cache::new(),
@@ -132,19 +158,29 @@ impl<W: Semiring> Engine<W> {
             }
             Origin::Derived | Origin::Computed => None,
         };
+        let mut profiles: Vec<Option<Profile>> = relations.iter().enumerate().map(profile).collect();
+        if let Some(request) = options.backward {
+            // Arrays would take facts without numbers as mere conditions, which get no outside values.
+            for (relation, profile) in profiles.iter_mut().enumerate() {
+                if let Some(profile) = profile {
+                    profile.has_numbers |= request.wants(RelationId(relation), &self.binding, facts);
+                }
+            }
+        }
         let shape = Shape {
-            profiles: relations.iter().enumerate().map(profile).collect(),
+            profiles,
             sorts: sort_ranges(&self.binding, &self.facts, facts)
                 .map_err(|hint| Stop::new(StopReason::WrongHint, hint))?,
             relations,
             kernels: options.kernels,
             commutes: W::COMMUTATIVE,
             follows_order: matches!(options.schedule, None | Some(Schedule::Staged)),
-            ranks: W::ORDERED,
+            ranks: W::ORDERED && options.backward.is_none(),
             infers_orders,
             prunes: options.beam.is_some() && self.may_prune(),
             goal_only: options.goal_only,
             value_only: options.value_only,
+            goes_backward: options.backward.is_some(),
         };
         let densities = |geometry: &Geometry| self.densities(geometry);
         self.plans.get(&shape, || Plan::new(&self.binding, shape.clone(), &densities).map(Arc::new)).map_err(unusable)
@@ -173,6 +209,41 @@ impl<W: Semiring> Runner<'_, W> {
         machine.run(self.engine, plan, &facts, options, Budget::start(options.limits))?;
         Ok(Chart::new(self.engine, machine, *options))
     }
+
+    /// Derives what follows from `facts`, and then goes back from the goal for the outside values that are `wanted`.
+    ///
+    /// That stores no instances, and takes a few times as long as [`run`](Self::run). The semiring's product must
+    /// commute. The chart is always filled, so a beam and best-first search are not used.
+    ///
+    /// ```
+    /// use sorites_engine::{Engine, Facts, Inside, Options, Semiring, Source, System, Wanted};
+    ///
+    /// let spec = r#"System(inputs: ["coin(Side)"], items: ["toss"], goal: "toss",
+    ///     rules: [Rule(name: "toss", from: ["coin(_)"], to: "toss")])"#;
+    /// let system = System::parse(&Source::new("toss.ron", spec))?;
+    /// let mut facts = Facts::for_system(&system);
+    /// facts.read_sources::<Inside>(&[Source::new("coin.facts", "coin(heads) = 3\ncoin(tails) = 1")])?;
+    /// let engine = Engine::<Inside>::new(&system, facts)?;
+    /// let mut runner = engine.runner();
+    /// let outside = runner.run_both_ways(engine.facts().clone(), &Options::default(), Wanted::Relation("coin"))?;
+    /// let total = outside.chart().goal().unwrap();
+    /// let heads = &outside.list()?[0];
+    /// assert_eq!(heads.item.to_string(), "coin(heads)");
+    /// assert_eq!(heads.value.ratio(&total), Some(0.75));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn run_both_ways(
+        &mut self,
+        facts: Facts,
+        options: &Options,
+        wanted: Wanted<'_>,
+    ) -> Result<Outside<'_, W>, Stop> {
+        forest::commutes::<W>()?;
+        let request = Request::new(wanted, &self.engine.binding);
+        let schedule = options.schedule.filter(|&schedule| schedule != Schedule::BestFirst);
+        let options = Options { backward: Some(request), schedule, value_only: false, beam: None, ..*options };
+        Ok(Outside::new(self.run(facts, &options)?, request))
+    }
 }
 
 impl<W: Semiring> fmt::Debug for Engine<W> {
@@ -185,34 +256,6 @@ impl<W: Semiring> fmt::Debug for Runner<'_, W> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_tuple("Runner").field(self.engine).finish()
     }
-}
-
-/// Appends the values of a table's facts.
-pub(crate) fn lift_table<W: Semiring>(
-    facts: &Facts,
-    relation: &Relation,
-    table: &Contents,
-    values: &mut Vec<W>,
-) -> Result<(), Diagnostic> {
-    if !table.has_numbers() {
-        values.resize(values.len() + table.len(), W::one());
-        return Ok(());
-    }
-    values.reserve(table.len());
-    for ordinal in 0..table.len() {
-        let number = table.number(ordinal);
-        values.push(facts.lift(number).ok_or_else(|| unreadable(relation, number))?);
-    }
-    Ok(())
-}
-
-pub(crate) fn unreadable(relation: &Relation, number: Option<f64>) -> Diagnostic {
-    let cause = format!(
-        "a fact of {} has the number {}, which this semiring cannot read",
-        relation.name,
-        number.unwrap_or(1.0)
-    );
-    Diagnostic::error(cause).with_help("weights must be finite and not negative; costs belong to the tropical semiring")
 }
 
 /// The least and the greatest cost among the values and one.

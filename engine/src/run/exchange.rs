@@ -25,6 +25,15 @@ impl Plan {
 }
 
 impl<W: Semiring> Store<W> {
+    /// The id of an item of an array, which it is given if it has none. `address` is over the relation's columns.
+    pub fn copied_id(&mut self, plan: &Plan, relation: RelationId, columns: &[i64], address: &Address) -> u32 {
+        let extent = &self.extents[relation.0];
+        match address.find(columns, &extent.tuples).map_or(0, |address| extent.ids.get(address)) {
+            0 => self.copy_item(plan, relation, columns, (address, columns)),
+            id => id,
+        }
+    }
+
     /// Gives an id to an item of an array that has none yet; 0 if there is no such item. `address` is over `variables`.
     #[cold]
     pub fn copy_item(

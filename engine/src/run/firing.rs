@@ -309,7 +309,7 @@ impl<'a, W: Semiring> Firing<'a, W> {
     /// Whether instances go through the outbox, and not straight to their conclusions.
     #[inline]
     fn records(&self) -> bool {
-        matches!(self.delivery, Delivery::Solve | Delivery::Collect) || self.program.repeats || !W::COMMUTATIVE
+        self.delivery.lists() || self.program.repeats || !W::COMMUTATIVE
     }
 
     /// The product of the premises that were matched before the ending.

@@ -109,6 +109,14 @@ impl<W: Semiring> Index<W> {
         self.buckets.tidy();
     }
 
+    /// Takes out the entries of the last call of [`extend`](Self::extend) that has not been undone yet.
+    pub fn withdraw(&mut self, plan: &IndexPlan, batch: &Batch, chosen: &[u32]) {
+        for &at in chosen {
+            let key = plan.key.intern(batch.get(at).1, &mut self.tuples);
+            self.buckets.entry(key).len -= 1;
+        }
+    }
+
     #[inline(always)]
     fn push(&mut self, key: u64, entry: Entry<W>) {
         let bucket = self.buckets.entry(key);

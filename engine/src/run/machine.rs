@@ -5,9 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::arrays::{Instructions, Manner, Precision, Setback};
+use super::arrays::{Instructions, Manner, Precision, Setback, Work};
+use super::backward::Trail;
 use super::batch::{BATCH, Support, support};
-use super::engine::lift_table;
+
 use super::firing::{Firing, Halt};
 use super::{Batch, Delivery, Engine, Index, IndexSlot, Ledger, Options, Outbox, Schedule, Store};
 use crate::facts::Rows;
@@ -54,6 +55,9 @@ pub(crate) struct Machine<W: Semiring> {
     pub best_cost: Option<f64>,
     /// Whether the arrays count their instances lane by lane.
     pub counts_by_lane: bool,
+    pub trail: Trail,
+    /// What the arrays did in the forward pass.
+    pub forward_work: Work,
     indexes: Vec<IndexSlot<W>>,
     supports: FxHashMap<Projection, Support>,
     chosen: Vec<u32>,
@@ -65,7 +69,7 @@ impl<W: Semiring> Machine<W> {
     pub fn new(engine: &Engine<W>, plan: Arc<Plan>) -> Self {
         let clauses = &engine.binding.clauses;
         Self {
-            store: Store::new(engine.values.clone(), plan.layouts.len()),
+            store: Store::new(engine.values.clone(), engine.reading.clone(), plan.layouts.len()),
             plan,
             outbox: Outbox::new(),
             ledger: Ledger::new(Budget::start(Limits::default()), 0),
@@ -76,6 +80,8 @@ impl<W: Semiring> Machine<W> {
             last_step: usize::MAX,
             best_cost: None,
             counts_by_lane: false,
+            trail: Trail::default(),
+            forward_work: Work::default(),
             indexes: Vec::new(),
             supports: FxHashMap::default(),
             chosen: Vec::new(),
@@ -96,13 +102,21 @@ impl<W: Semiring> Machine<W> {
         let mut options = *options;
         let instructions =
             if options.kernels == Kernels::Portable { Instructions::PORTABLE } else { Instructions::best() };
-        let mut manner = Manner { instructions, precision: Precision::Plain, counts_by_lane: self.counts_by_lane };
+        let mut manner = Manner {
+            instructions,
+            precision: Precision::Plain,
+            counts_by_lane: self.counts_by_lane,
+            goes_backward: options.backward.is_some(),
+        };
         let mut infers_orders = true;
         loop {
             self.ledger = Ledger::new(budget, engine.binding.clauses.len());
             self.load(engine, plan.clone(), facts.clone())?;
-            self.store.arrays.reset(&plan.catalogue, manner);
-            match plan.strata.iter().try_for_each(|stratum| self.derive(engine, stratum, &options)) {
+            self.trail =
+                Trail::new(options.backward.map_or(Vec::new(), |request| request.needed(&engine.binding, facts)));
+            self.outbox.outflow.clear();
+            self.store.arrays.reset(&plan.catalogue, manner, &self.trail.needed);
+            match self.make_passes(engine, &options) {
                 Ok(()) => return Ok(()),
                 Err(Retreat::Stop(stop)) => return Err(stop),
                 Err(Retreat::ToWiderValues) => manner.precision = manner.precision.next(),
@@ -114,6 +128,27 @@ impl<W: Semiring> Machine<W> {
         }
     }
 
+    fn make_passes(&mut self, engine: &Engine<W>, options: &Options) -> Result<(), Retreat> {
+        for stratum in &self.plan.clone().strata {
+            self.derive(engine, stratum, options)?;
+        }
+        self.forward_work = self.store.arrays.work;
+        if options.backward.is_none() {
+            return Ok(());
+        }
+        // The statistics describe the forward pass.
+        let inferences = self.ledger.inferences;
+        let totals = self.ledger.totals.clone();
+        self.go_backward(engine).map_err(|setback| match setback {
+            Setback::LostRange => Retreat::ToWiderValues,
+            Setback::Unsuited => Retreat::ToJoins,
+            Setback::Stop(stop) => Retreat::Stop(stop),
+        })?;
+        self.ledger.inferences = inferences;
+        self.ledger.totals = totals;
+        Ok(())
+    }
+
     fn load(&mut self, engine: &Engine<W>, plan: Arc<Plan>, facts: Facts) -> Result<(), Stop> {
         let (store, most_bytes) = (&mut self.store, self.ledger.budget.limits.max_memory.unwrap_or(u64::MAX));
         store.reset(engine.values.len());
@@ -123,7 +158,9 @@ impl<W: Semiring> Machine<W> {
                 (Origin::Shared(_), Some(shared), _) => Some((shared.contents.clone(), shared.first_id)),
                 (Origin::Own(_), _, Some(table)) => {
                     let (contents, first) = (facts.tables[table.0].clone(), store.values.len() as u32);
-                    lift_table(&facts, relation, &contents, &mut store.values)
+                    engine
+                        .reading
+                        .lift_table(&facts, relation, &contents, &mut store.values)
                         .map_err(|own| Stop::new(StopReason::Input, own))?;
                     Some((contents, first))
                 }
@@ -147,6 +184,7 @@ impl<W: Semiring> Machine<W> {
 
     fn derive(&mut self, engine: &Engine<W>, stratum: &Stratum, options: &Options) -> Result<(), Retreat> {
         self.ledger.begin_stratum();
+        self.trail.begin_stratum();
         self.outbox.reset(engine.binding.clauses.len());
         for seed in &stratum.seeds {
             self.fire_for_all(engine, seed, Delivery::Sum)?;
@@ -169,6 +207,7 @@ impl<W: Semiring> Machine<W> {
             Ok(())
         } else if !stratum.is_staged
             && options.schedule != Some(Schedule::General)
+            && options.backward.is_none()
             && self.may_search(engine, stratum)?
         {
             self.schedules.push(Schedule::BestFirst);
@@ -206,12 +245,13 @@ impl<W: Semiring> Machine<W> {
     pub fn steps_as_joins(&self) -> usize {
         self.ledger
             .steps
-            .saturating_add(self.store.arrays.work.instances.try_into().unwrap_or(usize::MAX))
+            .saturating_add(self.forward_work.instances.try_into().unwrap_or(usize::MAX))
             .min(usize::MAX / 4)
     }
 
     pub fn bytes(&self) -> usize {
-        self.held + self.store.bytes() + self.outbox.bytes() + self.indexes.iter().map(IndexSlot::bytes).sum::<usize>()
+        let indexes: usize = self.indexes.iter().map(IndexSlot::bytes).sum();
+        self.held + self.trail.bytes + self.store.bytes() + self.outbox.bytes() + indexes
     }
 
     pub fn check(&mut self, engine: &Engine<W>) -> Result<(), Stop> {
@@ -317,7 +357,7 @@ impl<W: Semiring> Machine<W> {
             store: &mut self.store,
             outbox: &mut self.outbox,
             ledger: &mut self.ledger,
-            held: self.held,
+            held: self.held + self.trail.bytes,
             last_step: self.last_step,
             best_cost: self.best_cost,
             uncopied: SmallVec::new(),
@@ -369,7 +409,7 @@ impl<W: Semiring> Machine<W> {
     ) -> Result<(), Stop> {
         self.enter(engine, &pass.indexes_before, batch, stage);
         for program in &pass.programs {
-            if program.trigger.iter().all(|(selection, _)| selection.stages.contains(stage)) {
+            if program.fires_in(stage) {
                 let outcome = self.fire(engine, program, batch, delivery).and_then(|()| fired(self, program));
                 outcome.map_err(|halt| self.explain(engine, program, halt))?;
             }
@@ -386,6 +426,15 @@ impl<W: Semiring> Machine<W> {
                 self.prepare(engine, number);
                 self.indexes[number].own.extend(&plan.indexes[number], batch, &self.chosen, &self.store.values);
             }
+        }
+    }
+
+    /// Undoes the last call of [`enter`](Self::enter) for these indexes.
+    pub fn withdraw(&mut self, engine: &Engine<W>, indexes: &[usize], batch: &Batch, stage: i64) {
+        let plan = self.plan.clone();
+        for &number in indexes.iter().filter(|&&number| plan.indexes[number].selection.stages.contains(stage)) {
+            self.choose(engine, &plan.indexes[number].selection, batch, &mut None);
+            self.indexes[number].own.withdraw(&plan.indexes[number], batch, &self.chosen);
         }
     }
 

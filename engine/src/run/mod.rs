@@ -3,6 +3,7 @@
 mod address_map;
 mod arrays;
 mod asking;
+mod backward;
 mod batch;
 mod beam;
 mod best_first;
@@ -20,11 +21,13 @@ mod options;
 mod outbox;
 #[cfg(debug_assertions)]
 mod precompiled;
+mod reading;
 mod recall;
 mod staged;
 mod store;
 
 use address_map::AddressMap;
+pub use backward::{Outside, Through, Wanted};
 use batch::Batch;
 pub use chart::Chart;
 pub use engine::{Engine, Runner};

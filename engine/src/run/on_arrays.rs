@@ -19,15 +19,17 @@ const GRACE_SHARE: f64 = 0.02;
 const GRACE: [f64; 2] = [1e6, 1e7];
 
 /// What a run holds besides its arrays, as they need it.
-struct Beside<'a, W> {
-    extents: &'a mut [Extent],
+pub(super) struct Beside<'a, W> {
+    pub extents: &'a mut [Extent],
     values: &'a mut Vec<W>,
     is_finished: &'a dyn Fn(u32) -> bool,
+    /// In a backward pass, for each id.
+    pub outside: &'a mut [W],
 }
 
 impl<W: Semiring> Machine<W> {
     /// Lends out the arrays, with what holds them to the limits.
-    fn with_arrays<R>(
+    pub(super) fn with_arrays<R>(
         &mut self,
         engine: &Engine<W>,
         stages: &Stages,
@@ -47,7 +49,11 @@ impl<W: Semiring> Machine<W> {
             booked: arrays.work,
         };
         let is_finished = |id: u32| finished.get(id as usize) == Some(&true);
-        let outcome = work(arrays, &mut watch, Beside { extents, values, is_finished: &is_finished });
+        let outcome = work(
+            arrays,
+            &mut watch,
+            Beside { extents, values, is_finished: &is_finished, outside: &mut self.outbox.outflow.outside },
+        );
         if arrays.has_lost_range() { Err(Setback::LostRange) } else { outcome }
     }
 
@@ -58,9 +64,8 @@ impl<W: Semiring> Machine<W> {
         let source_of = |listing: &Listing| {
             (plan, listing.relation, engine.binding.system.0.relations[listing.relation.0].columns.len())
         };
-        self.with_arrays(engine, stages, |arrays, watch, Beside { extents, values, is_finished }| {
-            let all_tasks = [&stages.preparations, &stages.tasks, &stages.after_joins, &stages.sinks];
-            for task in all_tasks.into_iter().flatten() {
+        self.with_arrays(engine, stages, |arrays, watch, Beside { extents, values, is_finished, .. }| {
+            for task in stages.all_tasks() {
                 let nests = || task.nests.iter().chain(&task.knots);
                 for &id in task.arrays.iter().chain(nests().flat_map(|nest| &nest.views)) {
                     match &catalogue.arrays[id.0].role {
@@ -84,7 +89,7 @@ impl<W: Semiring> Machine<W> {
                     };
                     let is_shared = matches!(plan.shape.relations[wanted.listing.relation.0], Origin::Shared(_));
                     let scan = if is_shared { engine.scans.get(wanted, build) } else { build() };
-                    arrays.load_scan(number, scan, wanted.is_weighted.then_some(values), watch)?;
+                    arrays.load_scan((number, wanted), scan, values, watch)?;
                 }
             }
             run_tasks(arrays, &stages.preparations, 0, watch)
@@ -121,7 +126,10 @@ impl<W: Semiring> Machine<W> {
             }
             Ok(())
         })?;
-        for (relation, _) in &stages.inboxes {
+        for (relation, home) in &stages.inboxes {
+            if plan.shape.goes_backward {
+                self.note_seeds(*relation, home.columns.all.len());
+            }
             let extent = &mut self.store.extents[relation.0];
             extent.forget_members(&plan.layouts[relation.0], plan.shape.kernels);
             extent.is_partial = true;
@@ -195,7 +203,7 @@ impl<W: Semiring> Machine<W> {
         let mut columns = Vec::new();
         self.with_arrays(engine, stages, |arrays, watch, Beside { extents, values, .. }| {
             for (relation, members) in relations.iter().zip(lists) {
-                let Some((_, home)) = stages.inboxes.iter().find(|(known, _)| known == relation) else { continue };
+                let Some(home) = stages.inbox_of(*relation) else { continue };
                 let grid = &plan.catalogue.arrays[home.array.0].grid;
                 for &member in members {
                     kept_columns(plan, *relation, home, &extents[relation.0], member, &mut columns);
@@ -235,7 +243,7 @@ fn is_wasteful(plan: &Plan, stages: &Stages, work: super::arrays::Work) -> bool 
 
 /// Unpacks those of a member's columns that its array has.
 #[inline]
-fn kept_columns(
+pub(super) fn kept_columns(
     plan: &Plan,
     relation: RelationId,
     home: &Home,

@@ -1,5 +1,6 @@
 //! What a caller can choose about a run. None of it but a beam changes a value.
 
+use super::backward::Request;
 use crate::{Kernels, Limits};
 
 /// The choices for one run.
@@ -20,6 +21,8 @@ pub struct Options {
     /// Makes a staged run in an ordered semiring inexact: it drops each item that costs this much more than the best
     /// of its relation over the same positions.
     pub beam: Option<f64>,
+    /// What a backward pass is to find, if the run has one.
+    pub(crate) backward: Option<Request>,
 }
 
 /// The order in which relations that depend on themselves are derived.

@@ -3,6 +3,7 @@
 //! That is so when their premises are not final yet, when one may be found twice, and when the product does not
 //! commute. They are listed by their ids, and delivered in bulk.
 
+use super::backward::Outflow;
 use super::{Member, Store};
 use crate::Semiring;
 use crate::cycles::Solver;
@@ -20,6 +21,22 @@ pub(crate) enum Delivery {
     Solve,
     /// It stays in the list.
     Collect,
+    /// In a backward pass, it hands its conclusion's outside value on to its premises.
+    Outward,
+    /// The same, once the instances of its stage are all known.
+    OutwardLater,
+}
+
+impl Delivery {
+    /// Whether instances are listed, whatever the rule and the semiring.
+    #[inline]
+    pub fn lists(self) -> bool {
+        !matches!(self, Self::Sum | Self::Improve)
+    }
+
+    fn is_backward(self) -> bool {
+        matches!(self, Self::Outward | Self::OutwardLater)
+    }
 }
 
 pub(crate) struct Outbox<W: Semiring> {
@@ -27,6 +44,7 @@ pub(crate) struct Outbox<W: Semiring> {
     pub instances: Vec<u32>,
     pub solver: Solver<W>,
     pub improved: Vec<Member>,
+    pub outflow: Outflow<W>,
     /// For each rule that may find an instance twice.
     seen: Vec<Seen>,
 }
@@ -53,7 +71,13 @@ impl Seen {
 
 impl<W: Semiring> Outbox<W> {
     pub fn new() -> Self {
-        Self { instances: Vec::new(), solver: Solver::default(), improved: Vec::new(), seen: Vec::new() }
+        Self {
+            instances: Vec::new(),
+            solver: Solver::default(),
+            improved: Vec::new(),
+            outflow: Outflow::new(),
+            seen: Vec::new(),
+        }
     }
 
     pub fn reset(&mut self, rules: usize) {
@@ -66,7 +90,8 @@ impl<W: Semiring> Outbox<W> {
 
     pub fn bytes(&self) -> usize {
         let seen = self.seen.iter().map(|seen| seen.conclusions.len() + seen.instances.as_ref().map_or(0, Rows::bytes));
-        size_of_val(&self.instances[..]) + size_of_val(&self.improved[..]) + self.solver.bytes() + seen.sum::<usize>()
+        let lists = size_of_val(&self.instances[..]) + size_of_val(&self.improved[..]);
+        lists + self.solver.bytes() + self.outflow.bytes() + seen.sum::<usize>()
     }
 
     /// Delivers the listed instances and counts them. Fails with the id of a conclusion that a solver has finished.
@@ -78,6 +103,10 @@ impl<W: Semiring> Outbox<W> {
         store: &mut Store<W>,
     ) -> Result<u64, u32> {
         if delivery == Delivery::Collect {
+            return Ok(0);
+        }
+        if delivery.is_backward() {
+            self.deliver_outward(program, clause, delivery, &store.values);
             return Ok(0);
         }
         let mut delivered = 0;
@@ -105,5 +134,20 @@ impl<W: Semiring> Outbox<W> {
         }
         self.instances.clear();
         Ok(delivered)
+    }
+
+    fn deliver_outward(&mut self, program: &Program, clause: &Clause, delivery: Delivery, inside: &[W]) {
+        self.outflow.make_room(inside.len());
+        for instance in self.instances.chunks_exact(1 + clause.weighted) {
+            if program.repeats && !self.seen[program.rule.0].is_new(instance) {
+                continue;
+            }
+            if delivery == Delivery::Outward {
+                self.outflow.hand_on(instance[0], &instance[1..], inside);
+            } else {
+                self.outflow.defer(instance[0], &instance[1..]);
+            }
+        }
+        self.instances.clear();
     }
 }

@@ -3,15 +3,16 @@
 //! A rule is first run backward from each item that is asked about. If that comes to cost more than the whole run
 //! did, the rule is run forward once more, and its instances are kept.
 
+use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
 use super::firing::Halt;
 use super::{Batch, Delivery, Engine, Machine, Member};
-use crate::forest::{Costs, Hypergraph, Rulebook};
+use crate::forest::{Costs, Hypergraph, Rulebook, Weights};
 use crate::limits::Budget;
 use crate::plan::{Recall, Step};
 use crate::spec::{Constant, RelationId, RuleId};
-use crate::{Facts, Item, Semiring, Stop};
+use crate::{Facts, Inside, Item, Semiring, Stop};
 
 pub(crate) struct Recollection<'a, W: Semiring> {
     engine: &'a Engine<W>,
@@ -197,6 +198,12 @@ impl<W: Semiring> Costs for Recollection<'_, W> {
         let outcome = self.incoming(node, budget, each);
         self.best_cost = None;
         outcome
+    }
+}
+
+impl<W: Semiring> Weights for Recollection<'_, W> {
+    fn weight(&self, node: u32) -> Inside {
+        Inside::of(&self.machine.store.values[node as usize]).unwrap_or_else(Inside::zero)
     }
 }
 

@@ -10,6 +10,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::arrays::Setback;
+use super::backward::{Release, StageTrail};
 use super::batch::BATCH;
 use super::firing::Halt;
 use super::{Batch, Delivery, Engine, Machine, Member};
@@ -134,6 +135,7 @@ impl<W: Semiring> Machine<W> {
                     self.prune(engine, relation, members, width);
                 }
             }
+            let mut releases = Vec::new();
             for delivery in [Delivery::Solve, Delivery::Sum] {
                 let passes = if delivery == Delivery::Solve { &stratum.level } else { &stratum.forward };
                 let is_idle = |at: usize| {
@@ -145,7 +147,11 @@ impl<W: Semiring> Machine<W> {
                 while let Some(at) = (0..relations).find(|&at| released[at] < agenda.lists[at].len() && !is_idle(at)) {
                     batch.members.clear();
                     batch.members.extend(agenda.lists[at][released[at]..].iter().take(BATCH));
-                    released[at] += batch.members.len();
+                    let members = released[at]..released[at] + batch.members.len();
+                    released[at] = members.end;
+                    if self.trail.is_kept() {
+                        releases.push(Release { place: at, members, is_level: delivery == Delivery::Solve });
+                    }
                     self.unpack(engine, stratum.relations[at], &mut batch);
                     self.release(engine, &passes[at], &batch, stage, delivery, |machine, program: &Program| {
                         let concluded = engine.binding.clauses[program.rule.0].conclusion.relation;
@@ -156,6 +162,9 @@ impl<W: Semiring> Machine<W> {
                 if delivery == Delivery::Solve {
                     self.solve(engine, &agenda.lists)?;
                 }
+            }
+            if self.trail.is_kept() {
+                self.trail.add_stage(StageTrail { stage, lists: agenda.lists.clone(), releases });
             }
             if let Some(stages) = &stratum.arrays {
                 self.hand_to_arrays(engine, stages, (&stratum.relations, &agenda.lists), stage)?;

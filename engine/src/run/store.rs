@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::AddressMap;
 use super::arrays::Arrays;
+use super::reading::Reading;
 use crate::facts::{Contents, Rows};
 use crate::plan::Layout;
 use crate::spec::RelationId;
@@ -79,6 +80,7 @@ impl Extent {
 
 pub(crate) struct Store<W> {
     pub facts: Facts,
+    pub reading: Reading<W>,
     /// One for each relation.
     pub extents: Vec<Extent>,
     /// One for each id.
@@ -98,10 +100,11 @@ pub(crate) struct Store<W> {
 }
 
 impl<W: Semiring> Store<W> {
-    pub fn new(values: Vec<W>, relations: usize) -> Self {
+    pub fn new(values: Vec<W>, reading: Reading<W>, relations: usize) -> Self {
         let extents = (0..relations).map(|_| Extent::default()).collect();
         Self {
             facts: Facts::new(),
+            reading,
             extents,
             values,
             stored: 0,

@@ -3,6 +3,7 @@
 //! A value is `mantissa × 2^(500 × block)`. The mantissa is zero, infinite, or between 2^-500 and 2^500, so the
 //! product of two stays a normal `f64`. Most values are in block 0, where this is plain arithmetic and one test.
 
+use std::any::Any;
 use std::f64::consts::LN_2;
 use std::fmt;
 
@@ -30,6 +31,27 @@ pub struct Inside {
 
 impl Inside {
     const INFINITY: Self = Self { mantissa: f64::INFINITY, block: 0.0 };
+
+    /// The weight whose natural logarithm is given, although that weight may be beyond a float. NaN gives zero.
+    #[inline]
+    pub fn from_log_weight(logarithm: f64) -> Self {
+        const PER_BLOCK: f64 = BLOCK_BITS as f64 * LN_2;
+        if logarithm.abs() < PER_BLOCK - 1.0 {
+            return Self { mantissa: logarithm.exp(), block: 0.0 };
+        }
+        if !logarithm.is_finite() {
+            return Self::normalized(logarithm.exp(), 0.0);
+        }
+        let block = (logarithm / PER_BLOCK).round();
+        // Where the logarithm is so large that it has no digits left for the mantissa, the difference may be anything.
+        Self { mantissa: (-block).mul_add(PER_BLOCK, logarithm).clamp(-300.0, 300.0).exp(), block }
+    }
+
+    /// A value of any semiring, if that is this one.
+    #[inline]
+    pub(crate) fn of<W: Semiring>(value: &W) -> Option<Self> {
+        (value as &dyn Any).downcast_ref().copied()
+    }
 
     /// The natural logarithm of the weight.
     pub fn log_weight(&self) -> f64 {

@@ -40,6 +40,8 @@ fn every_semiring_obeys_the_laws() {
     obeys_the_laws([2, 7, 1 << 32, u64::MAX - 1, u64::MAX].map(Count::from).into());
     obeys_the_laws::<Tropical>([-3.0, -0.25, 0.5, 7.0, 1e9].map(read).into());
     obeys_the_laws::<Viterbi>([0.3, 0.5, 7.0, 1e-300, 1e200].map(read).into());
+    let uncertain = |weights: &[f64]| weights.iter().fold(Entropy::zero(), |sum, &weight| sum + read(weight));
+    obeys_the_laws([&[0.3][..], &[0.1, 0.2], &[7.0, 1.0, 2.0], &[1e-300, 1e-301]].map(uncertain).into());
     let edges = [2f64.powi(-500), 2f64.powi(500), 3e-151, 4e150, 5e-324, f64::MAX];
     obeys_the_laws::<Inside>([0.3, 0.5, 7.0, 1e-100, 1e-300, 1e200].into_iter().chain(edges).map(read).collect());
 }

@@ -46,6 +46,7 @@ macro_rules! operators {
 
 mod boolean;
 mod count;
+mod entropy;
 mod inside;
 #[cfg(test)]
 mod laws;
@@ -57,6 +58,7 @@ use std::fmt::Debug;
 
 pub use boolean::Boolean;
 pub use count::Count;
+pub use entropy::Entropy;
 pub use inside::Inside;
 pub(crate) use inside::NEARLY_ONE;
 use num_traits::{One, Zero};

@@ -87,6 +87,12 @@ impl System {
         &self.0.relations[self.0.goal.0].name
     }
 
+    /// Whether the goal can have more than one item.
+    #[doc(hidden)]
+    pub fn goal_has_columns(&self) -> bool {
+        !self.0.relations[self.0.goal.0].columns.is_empty()
+    }
+
     /// The names of the relations that facts supply.
     pub fn inputs(&self) -> impl Iterator<Item = &str> {
         self.0.relations.iter().filter(|relation| relation.is_input).map(|relation| &*relation.name)

@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fastrand::Rng;
-use sorites_engine::{Chart, Engine, Facts, Options, Source, StopReason, System};
+use sorites_engine::{Chart, Engine, Facts, Options, Runner, Source, StopReason, System};
 
 use crate::model::{Case, Role, Tuple, Weight};
 use crate::naive::Meaning;
@@ -47,11 +47,13 @@ pub struct Property<W: Tested> {
     pub has_wrong_orders: bool,
     pub goal_only: bool,
     pub check: fn(&mut Chart<'_, W>, &Expected<'_>) -> Outcome,
+    /// For what takes runs of its own.
+    pub check_runs: fn(&mut Runner<'_, W>, &Facts, &Options) -> Outcome,
 }
 
 impl<W: Tested> Property<W> {
     pub fn new(seeds: std::ops::Range<u64>, check: fn(&mut Chart<'_, W>, &Expected<'_>) -> Outcome) -> Self {
-        Self { seeds, has_wrong_orders: false, goal_only: false, check }
+        Self { seeds, has_wrong_orders: false, goal_only: false, check, check_runs: |_, _, _| Ok(()) }
     }
 
     pub fn assert(&self) {
@@ -99,6 +101,7 @@ impl<W: Tested> Property<W> {
             for (run, (meaning, values)) in meanings.iter().zip(&values).enumerate() {
                 let Options { schedule, kernels, .. } = &options;
                 *context = format!("run {run}, {schedule:?}, {kernels:?}");
+                (self.check_runs)(&mut runner, &runs[run], &options)?;
                 match runner.run(runs[run].clone(), &options) {
                     Ok(mut chart) => (self.check)(&mut chart, &Expected { case, meaning, values })?,
                     Err(stop) if self.has_wrong_orders && stop.reason() == StopReason::WrongHint => {}

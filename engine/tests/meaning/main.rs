@@ -4,6 +4,7 @@
 //! of the three uses the engine, which sees only their text. `SORITES_SEEDS=FIRST..END` tries other cases.
 
 mod arrays;
+mod backward;
 mod cases;
 mod compare;
 mod copies;

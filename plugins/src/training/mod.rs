@@ -1,8 +1,8 @@
 //! Fitting a grammar's weights by expectation–maximisation, whatever its formalism.
 //!
-//! Which derivations a sentence has does not depend on the weights. So it is parsed once, with a stand-in for the
-//! grammar in which each weight is a serial number. The facts of its forest then say which weights they carry, under
-//! any algorithm, and the same forest serves every iteration.
+//! Sentences are parsed with a stand-in for the grammar in which each weight is a serial number. Under any algorithm, a
+//! fact's number then says which weight it carries. Which derivations a sentence has does not depend on the weights, so
+//! one forest can serve every iteration.
 
 mod competition;
 mod ranges;
@@ -22,6 +22,17 @@ const FIRST_SERIAL: f64 = (1u64 << 32) as f64;
 /// A weight that says which it is.
 pub(crate) fn serial(number: usize) -> f64 {
     FIRST_SERIAL + number as f64
+}
+
+/// Which of so many weights a fact's number stands for, if it is a [`serial`] one.
+fn weight_number(number: f64, weights: usize) -> Option<usize> {
+    let serial = number - FIRST_SERIAL;
+    (0.0..weights as f64).contains(&serial).then_some(serial as usize)
+}
+
+/// The weight of a fact of the stand-in.
+fn weight_of(number: f64, weights: &[f64]) -> f64 {
+    weight_number(number, weights.len()).map_or(1.0, |serial| weights[serial])
 }
 
 /// What a formalism supplies to be trained.
@@ -112,27 +123,51 @@ impl<'a> Training<'a> {
         Ok(Self { stand_in, trainable, competition, first, probabilities, weights })
     }
 
-    /// The grammar to parse with, once for all iterations. Only its forests mean anything.
+    /// The grammar to parse with. Its forests mean something, and so do its values under a [reading](Self::reading).
     pub fn stand_in(&self) -> Arc<Grammar> {
         self.stand_in.clone()
     }
 
     /// Takes a sentence's forest under the [stand-in](Self::stand_in).
     pub fn evidence(&self, mut forest: Forest) -> Result<Evidence, Diagnostic> {
-        let weighted = forest.nodes().filter(|(_, node)| node.number().is_some_and(|number| number != 1.0));
-        let traced = weighted.map(|(id, fact)| {
-            self.number_of(fact).map(|number| (id, number)).ok_or_else(|| {
-                let cause = format!("the weight of a fact of {} is none of the grammar's own", fact.item().relation);
-                Diagnostic::error(cause).with_help("train with an algorithm for the grammar's own formalism")
-            })
-        });
-        let weighted = traced.collect::<Result<Vec<_>, _>>()?;
+        let mut weighted = Vec::new();
+        for (id, node) in forest.nodes() {
+            if let Some(number) = node.number().filter(|&number| number != 1.0) {
+                weighted.push((id, self.traced(&node.item().relation, number)?));
+            }
+        }
         Ok(Evidence { bytes: forest.shrink() + size_of_val(&weighted[..]), forest, weighted })
     }
 
-    fn number_of(&self, fact: &Node) -> Option<usize> {
-        let number = fact.number()? - FIRST_SERIAL;
-        (0.0..self.weights.len() as f64).contains(&number).then_some(number as usize)
+    /// The number of the weight that a fact of a relation carries.
+    fn traced(&self, relation: &str, number: f64) -> Result<usize, Diagnostic> {
+        weight_number(number, self.weights.len()).ok_or_else(|| {
+            let cause = format!("the weight of a fact of {relation} is none of the grammar's own");
+            Diagnostic::error(cause).with_help("train with an algorithm for the grammar's own formalism")
+        })
+    }
+
+    fn check_weights(&self, weights: &[f64]) -> Result<(), Diagnostic> {
+        let are_fit = weights.len() == self.weights.len() && weights.iter().all(|&weight| weight >= 0.0);
+        if are_fit { Ok(()) } else { Err(Diagnostic::error("these are not weights of this grammar")) }
+    }
+
+    /// How an [engine](sorites_engine::Engine::with_values) is to read the stand-in's numbers, so that it parses with
+    /// some [weights](Self::weights).
+    pub fn reading(&self, weights: &[f64]) -> Result<impl Fn(f64) -> Option<Inside> + Send + Sync + use<>, Diagnostic> {
+        self.check_weights(weights)?;
+        let weights = weights.to_vec();
+        Ok(move |number| Inside::from_number(weight_of(number, &weights)))
+    }
+
+    /// The E step for a sentence that was parsed with such a [reading](Self::reading). `uses` has, for each fact that its
+    /// derivations use, the relation, the number and the expected count.
+    pub fn expectation(&self, log_likelihood: f64, uses: &[(Arc<str>, f64, f64)]) -> Result<Expectation, Diagnostic> {
+        let mut by_weight = Vec::new();
+        for (relation, number, count) in uses.iter().filter(|(_, number, _)| *number != 1.0) {
+            by_weight.push((self.traced(relation, *number)?, *count));
+        }
+        Ok(Expectation { log_likelihood, uses: by_weight })
     }
 
     /// The E step for one sentence.
@@ -147,12 +182,11 @@ impl<'a> Training<'a> {
 
     /// The E step with the [weights](Self::weights) of another training of the same grammar.
     pub fn expect_with(&self, evidence: &Evidence, weights: &[f64], limits: &Limits) -> Result<Expectation, Stop> {
-        if weights.len() != self.weights.len() || !weights.iter().all(|&weight| weight >= 0.0) {
-            return Err(Diagnostic::error("these are not weights of this grammar").into());
-        }
-        let weight_of = |fact: &Node| self.number_of(fact).map_or(1.0, |number| weights[number]);
-        let lift = |weight| Inside::from_number(weight).expect("no weight is negative");
-        let marginals = evidence.forest.marginals_with(|_, fact| lift(weight_of(fact)), limits)?;
+        self.check_weights(weights)?;
+        let lift = |fact: &Node| {
+            Inside::from_number(weight_of(fact.number().unwrap_or(1.0), weights)).expect("no weight is negative")
+        };
+        let marginals = evidence.forest.marginals_with(|_, fact| lift(fact), limits)?;
         let uses = marginals.uses.iter().flat_map(|uses| evidence.weighted.iter().map(|&(fact, at)| (at, uses[fact])));
         Ok(Expectation { log_likelihood: marginals.total.log_weight(), uses: uses.collect() })
     }

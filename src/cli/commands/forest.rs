@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use sorites::{Diagnostic, SavedForests};
 
 use crate::exit::{self, Error};
-use crate::options::{AnalysisOptions, Evaluation, GrammarOptions, PlainFormat};
+use crate::options::{AnalysisOptions, Evaluation, GrammarOptions, PlainFormat, PosteriorOptions};
 use crate::printer::{Format, Printer};
 
 #[derive(clap::Args)]
@@ -26,17 +26,15 @@ pub struct Arguments {
     /// The widest tree to draw [default: the terminal's width, or 120]
     #[arg(long, value_name = "COLUMNS")]
     width: Option<usize>,
-    /// Give each item's and fact's posterior probability, or expected count
-    #[arg(long)]
-    marginals: bool,
+    #[command(flatten)]
+    posterior: PosteriorOptions,
     #[command(flatten)]
     evaluation: Evaluation,
 }
 
 pub fn run(arguments: Arguments, out: &mut dyn Write) -> Result<(), Error> {
-    let mut for_runs = arguments.evaluation.settings(0, NonZeroUsize::MIN)?;
-    let mut settings = arguments.evaluation.settings(1, NonZeroUsize::MIN)?;
-    (settings.marginals, for_runs.marginals) = (arguments.marginals, arguments.marginals);
+    let for_runs = arguments.posterior.settings(&arguments.evaluation, 0, NonZeroUsize::MIN)?;
+    let settings = arguments.posterior.settings(&arguments.evaluation, 1, NonZeroUsize::MIN)?;
     let plain = match arguments.format {
         Format::Text => Some(PlainFormat::Text),
         Format::Jsonl => Some(PlainFormat::Jsonl),

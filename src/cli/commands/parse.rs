@@ -8,7 +8,9 @@ use sorites::{DependencyTree, Diagnostic, ForestFile, Parser, Search, batch};
 
 use crate::exit::{self, Error};
 use crate::filtering::FilterOptions;
-use crate::options::{self, AlgorithmOptions, AnalysisOptions, Evaluation, GrammarOptions, SearchOptions};
+use crate::options::{
+    self, AlgorithmOptions, AnalysisOptions, Evaluation, GrammarOptions, PosteriorOptions, SearchOptions,
+};
 use crate::printer::{Format, Printer};
 use crate::reading::ReadingOptions;
 use crate::sentences::{self, SentenceOptions};
@@ -18,6 +20,7 @@ const AHEAD: usize = 64;
 const MOST_THREADS: NonZeroUsize = NonZeroUsize::new(1024).unwrap();
 
 #[derive(clap::Args)]
+#[command(mut_arg("beam", |beam| beam.conflicts_with_all(["marginals", "max_marginals"])))]
 pub struct Arguments {
     /// A .cfg, .pcfg, .rules, .tag, .rcg or .xml file, an XTAG folder, or a .tsv file of supertags, which is the input too
     grammar: PathBuf,
@@ -38,9 +41,8 @@ pub struct Arguments {
     /// Threads [default: all cores]
     #[arg(short = 'j', long, value_name = "N", value_parser = options::positive)]
     threads: Option<NonZeroUsize>,
-    /// Give each item's and fact's posterior probability, or expected count
-    #[arg(long, conflicts_with = "beam")]
-    marginals: bool,
+    #[command(flatten)]
+    posterior: PosteriorOptions,
     /// Also write all derivations to this file, for `sorites forest`
     #[arg(long, value_name = "FILE", conflicts_with = "beam")]
     save_forest: Option<PathBuf>,
@@ -56,8 +58,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, out: &mut dyn Write) -> Result<(), Error> {
     let threads = arguments.threads();
-    let mut settings = arguments.evaluation.settings(1, threads)?;
-    (settings.marginals, settings.keeps_forest) = (arguments.marginals, arguments.save_forest.is_some());
+    let mut settings = arguments.posterior.settings(&arguments.evaluation, 1, threads)?;
+    settings.keeps_forest = arguments.save_forest.is_some();
     arguments.search.apply(&mut settings)?;
     settings.filters = arguments.filters.filters()?;
     if settings.beam.is_some() && arguments.format == Format::Ptb {
@@ -85,7 +87,7 @@ pub fn run(arguments: Arguments, out: &mut dyn Write) -> Result<(), Error> {
     let mut printer = Printer::new(out, arguments.format, settings, arguments.width, source);
     printer.xml.is_single = arguments.input.sentences.len() == 1;
     // A forest that waits for its turn may be as large as a chart.
-    let ahead = if settings.returns_forest() || settings.marginals { 1 } else { AHEAD };
+    let ahead = if settings.returns_forest() || settings.lists_marginals() { 1 } else { AHEAD };
     let detail = arguments.analysis.detail(arguments.format, &grammar)?;
     let worker = || {
         let (mut worker, reading, grammar) = (parser.worker(), &reading, &grammar);

@@ -4,14 +4,16 @@ use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use sorites::engine::nearest;
 use sorites::format::{jsonl, text};
-use sorites::{Deduction, Diagnostic, ForestFile, Results, SemiringName, Settings, Source, System};
+use sorites::{Deduction, Diagnostic, ForestFile, Results, SemiringName, Settings, Source};
 
 use crate::exit::{self, Error};
-use crate::options::{self, Evaluation, PlainFormat};
+use crate::options::{self, Evaluation, PlainFormat, PosteriorOptions};
 
 #[derive(clap::Args)]
+// Marginals are printed in place of values and derivations.
+#[command(mut_arg("marginals", |marginals| marginals.conflicts_with_all(["semiring", "best", "sample"])))]
+#[command(mut_arg("max_marginals", |marginals| marginals.conflicts_with("best")))]
 pub struct Arguments {
     /// A RON file, or the name of a built-in algorithm
     spec: PathBuf,
@@ -26,9 +28,8 @@ pub struct Arguments {
     /// How to write the results
     #[arg(long, value_enum, default_value = "text")]
     format: PlainFormat,
-    /// In place of values, give each item's and fact's posterior probability, or expected count, given the goal
-    #[arg(long, conflicts_with_all = ["semiring", "best"])]
-    marginals: bool,
+    #[command(flatten)]
+    posterior: PosteriorOptions,
     /// Also write all derivations to this file, for `sorites forest`
     #[arg(long, value_name = "FILE")]
     save_forest: Option<PathBuf>,
@@ -40,21 +41,24 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, out: &mut dyn Write) -> Result<(), Error> {
-    let mut settings = arguments.evaluation.settings(0, NonZeroUsize::MIN)?;
-    (settings.marginals, settings.keeps_forest) = (arguments.marginals, arguments.save_forest.is_some());
+    let mut settings = arguments.posterior.settings(&arguments.evaluation, 0, NonZeroUsize::MIN)?;
+    settings.keeps_forest = arguments.save_forest.is_some();
     settings.reports_effort = arguments.stats;
     let system = options::load_spec(&arguments.spec)?;
     let shown = arguments.show.as_deref();
     // Marginals are relative to the goal, whichever relation is shown.
-    let relation = shown.filter(|_| !settings.marginals).unwrap_or(system.goal());
+    let relation = shown.filter(|_| !settings.lists_marginals()).unwrap_or(system.goal());
     if settings.marginals {
         settings.semiring = SemiringName::Inside;
-        shown.into_iter().try_for_each(|shown| declared(&system, shown))?;
+    }
+    let mut deduction = Deduction::new(&system, relation, settings)?;
+    let shown = shown.filter(|_| settings.lists_marginals());
+    if let Some(shown) = shown {
+        deduction.only_marginals_of(shown)?;
     }
     let file = arguments.save_forest.as_ref().map(ForestFile::create).transpose()?;
-    let mut deduction = Deduction::new(&system, relation, settings)?;
     read_facts(&mut deduction, &arguments.facts, &arguments.inline)?;
-    let mut results = deduction.run()?;
+    let results = deduction.run()?;
     if results.conclusions.is_empty() {
         exit::report([format!("no item of {relation} is derivable")]);
     }
@@ -62,16 +66,10 @@ pub fn run(arguments: Arguments, out: &mut dyn Write) -> Result<(), Error> {
         file.add_results(&results)?;
         file.finish()?;
     }
-    let mut has_output = true;
-    if let Some(shown) = shown.filter(|_| !results.marginals.is_empty()) {
-        results.marginals.retain(|marginal| *marginal.item.relation == *shown);
-        if results.marginals.is_empty() {
-            exit::report([format!("no derivation of {relation} uses {shown}")]);
-            has_output = false;
-        }
-    }
-    if has_output {
-        print(out, &results, &settings, arguments.format)?;
+    let is_unused = results.marginals.is_empty() && results.max_marginals.is_empty() && results.has_distribution();
+    match shown.filter(|_| is_unused) {
+        Some(shown) => exit::report([format!("no derivation of {relation} uses {shown}")]),
+        None => print(out, &results, &settings, arguments.format)?,
     }
     match (&results.effort, arguments.format) {
         (Some(effort), PlainFormat::Text) => Ok(text::effort(out, effort)?),
@@ -93,23 +91,12 @@ pub fn read_facts(deduction: &mut Deduction<'_>, paths: &[PathBuf], inline: &[St
 }
 
 pub fn print(out: &mut dyn Write, results: &Results, settings: &Settings, format: PlainFormat) -> Result<(), Error> {
-    if settings.marginals && results.marginals.is_empty() && !results.conclusions.is_empty() {
+    let lists_none = results.marginals.is_empty() && results.max_marginals.is_empty();
+    if settings.lists_marginals() && lists_none && !results.conclusions.is_empty() {
         exit::report([text::NO_MARGINALS]);
     }
     match format {
         PlainFormat::Text => Ok(text::results(out, results, settings)?),
         PlainFormat::Jsonl => Ok(jsonl::results(out, results, settings)?),
     }
-}
-
-fn declared(system: &System, relation: &str) -> Result<(), Diagnostic> {
-    let names: Vec<&str> = system.inputs().chain(system.items()).collect();
-    if names.contains(&relation) {
-        return Ok(());
-    }
-    let help = match nearest(relation, names.iter().copied()) {
-        Some(near) => format!("did you mean {near}?"),
-        None => format!("it has {}", names.join(", ")),
-    };
-    Err(Diagnostic::error(format!("{} has no relation {relation:?}", system.name())).with_help(help))
 }

@@ -17,7 +17,11 @@ use super::lowering::{Lowered, Lowering};
 use super::reason::Reason;
 use super::schedule::Precedence;
 use super::sharing::shared_gathers;
+use crate::Kernels;
 use crate::spec::{Order, RelationId, RuleId};
+
+/// An array of so many entries stays in the cache.
+const SMALL_ARRAY: f64 = 32_768.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Setting<'a> {
@@ -209,9 +213,14 @@ impl Setting<'_> {
             let leads = attempt.steps.iter().flat_map(|step| step.leads(&attempt.catalogue));
             let leads: Vec<Interval> = leads.filter(|lead| lead.array == id).map(|lead| lead.stages).collect();
             let farthest = leads.iter().map(|lead| lead.high).max().unwrap_or(0);
+            let may_forget = if self.shape.goes_backward {
+                is_worth_restoring(array, farthest, attempt, self.shape.kernels)
+            } else {
+                kept.is_none_or(|relation| self.forgettable.contains(&relation))
+            };
             let staging = array.stage.as_ref().map(|stage| Staging {
                 stage,
-                window: kept.is_none_or(|relation| self.forgettable.contains(&relation)).then_some(farthest),
+                window: may_forget.then_some(farthest),
                 is_traversed: leads.iter().any(|lead| lead.size() > 1),
             });
             let direction = directions.get(&id).cloned().unwrap_or_else(|| longest_column(array));
@@ -275,6 +284,19 @@ impl Setting<'_> {
         attempt.cost = storage + attempt.estimates.iter().map(|estimate| estimate.on_arrays).sum::<f64>();
         attempt.gain = saved - attempt.cost;
     }
+}
+
+/// Whether a backward pass had better make an array again, stage by stage, than have it kept. It can do so only if no
+/// later stage reads it: if the `farthest` lead is 0.
+fn is_worth_restoring(array: &Array, farthest: i64, attempt: &Attempt, kernels: Kernels) -> bool {
+    if farthest > 0 || matches!(array.role, Role::Items(_)) {
+        return false;
+    }
+    let own = attempt.catalogue.arrays[attempt.first_array..].iter();
+    let chart: f64 = own.filter(|it| matches!(it.role, Role::Items(_))).map(|it| Samples::volume_of(&it.region)).sum();
+    let k: f64 = std::env::var("KEEP").map_or(SMALL_ARRAY, |it| it.parse().unwrap());
+    // Tests try both ways on charts that are too small for it to matter.
+    kernels == Kernels::Portable || Samples::volume_of(&array.region) > (1.1 * chart).max(k)
 }
 
 fn blame(rule: RuleId, reason: Reason) -> Refusal {

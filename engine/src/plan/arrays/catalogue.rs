@@ -1,5 +1,7 @@
 //! The arrays and tables of a plan: what each holds, and how a relation's columns map to theirs.
 
+use smallvec::SmallVec;
+
 use super::super::affine::{Key, Profile, Region, Samples};
 use super::super::{Interval, Linear};
 use super::grid::FARTHEST;
@@ -119,6 +121,13 @@ impl Columns {
 pub(crate) struct Home {
     pub columns: Columns,
     pub array: ArrayId,
+}
+
+impl Home {
+    /// Those of an item's columns that the array has.
+    pub fn kept_columns(&self, columns: &[i64]) -> SmallVec<[i64; 8]> {
+        self.columns.kept.iter().map(|&column| columns[column]).collect()
+    }
 }
 
 /// All that the strata planned so far have declared. Each attempt at a stratum works on a copy.

@@ -33,6 +33,20 @@ pub(crate) struct Stages {
     pub cost: f64,
 }
 
+impl Stages {
+    pub fn inbox_of(&self, relation: RelationId) -> Option<&Home> {
+        self.inboxes.iter().find(|(known, _)| *known == relation).map(|(_, home)| home)
+    }
+
+    pub fn outbox_of(&self, relation: RelationId) -> Option<&Home> {
+        self.outboxes.iter().find(|(known, _)| *known == relation).map(|(_, home)| home)
+    }
+
+    pub fn all_tasks(&self) -> impl Iterator<Item = &Task> {
+        [&self.preparations, &self.tasks, &self.after_joins, &self.sinks].into_iter().flatten()
+    }
+}
+
 /// Makes one stage of an array, or of the arrays of a knot.
 #[derive(Debug, Default)]
 pub(crate) struct Task {

@@ -6,8 +6,9 @@
 use std::any::Any;
 use std::ops::Range;
 
+use super::Manner;
+use super::backward::{Copies, Product, Shadows};
 use super::exact::{Exact, Presence};
-use super::instructions::Instructions;
 use super::rows::{Row, cell_at};
 use super::scaled::Scaled;
 use super::wide::Wide;
@@ -82,7 +83,7 @@ pub(super) struct Sweep<'a> {
 impl Sweep<'_> {
     /// Its lanes, each after those that it reads.
     #[inline(always)]
-    pub fn lanes_in_order(&self) -> impl DoubleEndedIterator<Item = i32> {
+    pub fn lanes_in_order(&self) -> impl Iterator<Item = i32> {
         let Range { start, end } = self.lanes;
         (0..end - start).map(move |step| if self.reach > 0 { start + step } else { end - 1 - step })
     }
@@ -121,6 +122,19 @@ pub(super) trait Arithmetic: Send + Sync {
     /// Copies the cells `from` to those that begin at `to`. If they have `exponents`, gives the one that the copies have.
     fn gather(&mut self, to: usize, from: &[u32], exponents: Option<&[i32]>) -> i32;
 
+    /// Adds some products, one after another. Only an arithmetic that has exponents gets any with a shift.
+    fn add_products(&mut self, products: &[Product]);
+
+    /// Runs a sum backward, if it has kernels of its own for that. One that has exponents must.
+    fn spread(&mut self, _sum: &Sum<'_>, _row: &Row, _shadows: Shadows) -> bool {
+        false
+    }
+
+    /// Whether an outside value may have been too small for its shadow, and become zero.
+    fn may_have_underflowed(&self) -> bool {
+        false
+    }
+
     /// Whether [`settle`](Self::settle) does anything.
     fn settles(&self) -> bool {
         false
@@ -146,7 +160,7 @@ pub(super) trait Arithmetic: Send + Sync {
 }
 
 /// An arithmetic whose cells stand for the values of a semiring.
-pub(super) trait Values<W>: Arithmetic {
+pub(super) trait Values<W: Semiring>: Arithmetic {
     /// Of an entry that is present.
     fn get(&self, cell: usize, exponent: i32) -> W;
 
@@ -155,6 +169,27 @@ pub(super) trait Values<W>: Arithmetic {
 
     /// Writes `values[ids[n]]` into `cells[n]`, and gives the exponent that they all have.
     fn load(&mut self, cells: &[u32], ids: &[u32], values: &[W]) -> i32;
+
+    /// Tells it the goal's value, before the first outside value comes.
+    fn expect_total(&mut self, _total: &W) {}
+
+    /// The outside value of an entry that is present, from the shadow that lies `offset` cells further on. It may be
+    /// zero if the entry's own value is.
+    fn outside(&self, cell: usize, offset: usize, _exponent: i32) -> W {
+        self.get(cell + offset, 0)
+    }
+
+    /// Adds to what [`outside`](Self::outside) gives.
+    fn add_outside(&mut self, cell: usize, offset: usize, _exponent: i32, value: &W) {
+        self.put(&mut Row { origin: (cell + offset) as i32, ..Row::default() }, 0, value);
+    }
+
+    /// Adds the outside values of some copies to those of their originals, which are by id.
+    fn hand_back(&mut self, copies: &Copies, offset: usize, outside: &mut [W]) {
+        for (&cell, &id) in copies.cells.iter().zip(&copies.ids) {
+            outside[id as usize].plus(&self.outside(cell as usize, offset, copies.exponent));
+        }
+    }
 }
 
 /// How values are held. A run that loses range in one way starts again in the next, which is slower.
@@ -174,25 +209,27 @@ impl Precision {
     }
 }
 
-/// The fastest arithmetic for a semiring that has at least some precision.
-pub(super) fn for_semiring<W: Semiring>(precision: Precision, instructions: Instructions) -> Box<dyn Values<W>> {
-    if W::ALL_ONE {
+/// The fastest arithmetic for a semiring that is fit for a manner of running.
+pub(super) fn for_semiring<W: Semiring>(manner: Manner) -> Box<dyn Values<W>> {
+    // An item can be present and yet have no outside value, so a bit for each does not say all.
+    if W::ALL_ONE && !manner.goes_backward {
         return Box::new(Presence);
     }
-    for special in special_ones(precision, instructions) {
+    for special in special_ones(manner) {
         if let Ok(values) = special.downcast::<Box<dyn Values<W>>>() {
             return *values;
         }
     }
-    Box::new(Exact::new(instructions))
+    Box::new(Exact::new(manner.instructions))
 }
 
 /// Not generic, so that their kernels are compiled here and only once.
-fn special_ones(precision: Precision, instructions: Instructions) -> Vec<Box<dyn Any>> {
-    fn boxed<W: 'static>(values: Box<dyn Values<W>>) -> Box<dyn Any> {
+fn special_ones(Manner { precision, instructions, goes_backward, .. }: Manner) -> Vec<Box<dyn Any>> {
+    fn boxed<W: Semiring>(values: Box<dyn Values<W>>) -> Box<dyn Any> {
         Box::new(values)
     }
     match precision {
+        Precision::Plain if goes_backward => vec![boxed::<Inside>(Box::new(Scaled::of_weights(instructions)))],
         Precision::Plain => vec![
             boxed::<Inside>(Box::new(Scaled::of_weights(instructions))),
             boxed::<Count>(Box::new(Scaled::of_counts(instructions))),

@@ -239,3 +239,13 @@ pub(super) fn span_of(first: i32, words: &[u64]) -> Option<Range<i32>> {
     let high = first + 64 * (highest as i32 + 1) - words[highest].leading_zeros() as i32;
     Some(low..high)
 }
+
+/// Goes up through the runs of bits that are set.
+pub(super) fn for_each_run(mut word: u64, mut each: impl FnMut(Range<i32>)) {
+    while word != 0 {
+        let start = word.trailing_zeros();
+        let length = (word >> start).trailing_ones();
+        each(start as i32..(start + length) as i32);
+        word &= word.wrapping_add(1 << start);
+    }
+}

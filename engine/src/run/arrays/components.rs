@@ -11,10 +11,10 @@ pub(super) struct Sorting {
     places: Vec<usize>,
     pub starts: Vec<usize>,
     /// For each link, the node that it reads, if any link adds to that.
-    pub sources: Vec<Option<usize>>,
+    sources: Vec<Option<usize>>,
     /// The nodes, component by component, each after those that it reads.
-    pub order: Vec<usize>,
-    pub components: Vec<usize>,
+    order: Vec<usize>,
+    components: Vec<usize>,
     /// The sources and the targets of the links that were last sorted, less the first target.
     last_links: Vec<(usize, usize)>,
 }
@@ -41,6 +41,19 @@ impl Sorting {
         self.starts.push(links.len());
         self.sources = links.iter().map(|link| self.places.binary_search(&link.source).ok()).collect();
         self.find_components();
+    }
+
+    /// The nodes of each component, after those of the components that it reads.
+    pub fn in_order(&self) -> impl DoubleEndedIterator<Item = &[usize]> {
+        self.order.chunk_by(|&left, &right| self.components[left] == self.components[right])
+    }
+
+    /// Those of the sorted `links` that add to a node, each with whether its source is in the node's component.
+    pub fn links_into<'a>(&self, node: usize, links: &'a [Link]) -> impl Iterator<Item = (&'a Link, bool)> {
+        let own = self.starts[node]..self.starts[node + 1];
+        let is_inside =
+            move |source: &Option<usize>| source.is_some_and(|source| self.components[source] == self.components[node]);
+        links[own.clone()].iter().zip(self.sources[own].iter().map(is_inside))
     }
 
     /// Tarjan's algorithm, without recursion.

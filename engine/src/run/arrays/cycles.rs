@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::arithmetic::{Sweep, Term};
 use super::bits::{for_each_bit, low_bits, within};
 use super::knots::{Link, Untying};
-use super::rows::{cell_at, overlap};
+use super::rows::{cell_at, hull, overlap};
 use super::work::Setback;
 use crate::limits::Budget;
 use crate::{Semiring, StopReason};
@@ -28,40 +28,100 @@ pub(super) struct Closure {
     exponent: i32,
 }
 
+/// How a cycle is solved.
+pub(super) enum Method {
+    /// It has no entry.
+    Nothing,
+    Closure,
+    Sweep,
+    Entries,
+}
+
+/// One link into each row of a cycle, in the order of the rows. The `links` are grouped by target.
+pub(super) fn rows_of<'a>(links: &[&'a Link]) -> Vec<&'a Link> {
+    let mut rows = links.to_vec();
+    rows.dedup_by_key(|link| link.target.place);
+    rows.sort_by_key(|link| link.target.place);
+    rows
+}
+
+/// Numbers the entries that the rows of a cycle have room for.
+pub(super) struct Entries<'a> {
+    rows: &'a [&'a Link],
+    /// Where those of each row begin, and where the last end.
+    firsts: Vec<usize>,
+}
+
+impl<'a> Entries<'a> {
+    pub fn of(rows: &'a [&'a Link]) -> Self {
+        let mut firsts = vec![0];
+        for link in rows {
+            firsts.push(firsts[firsts.len() - 1] + link.target.room.len());
+        }
+        Self { rows, firsts }
+    }
+
+    pub fn count(&self) -> usize {
+        self.firsts[self.rows.len()]
+    }
+
+    pub fn id_of(&self, place: usize, lane: i32) -> usize {
+        let node = self.rows.partition_point(|link| link.target.place < place);
+        self.firsts[node] + (lane - self.rows[node].target.room.start) as usize
+    }
+}
+
+/// One lane of a link, by the ids of its two [`Entries`] and of its weight.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Edge {
+    pub source: usize,
+    pub target: usize,
+    pub weight: usize,
+}
+
 impl<W: Semiring> Untying<'_, '_, W> {
     /// `links` are those inside a strongly connected component, grouped by target.
     pub fn solve_cycle(&mut self, links: &[&Link]) -> Result<(), Setback> {
-        let mut rows: Vec<&Link> = links.to_vec();
-        rows.dedup_by_key(|link| link.target.place);
-        rows.sort_by_key(|link| link.target.place);
-        if rows.iter().all(|link| self.storage.rows[link.target.place].is_empty()) {
-            return Ok(());
-        }
-        let is_alike = |link: &&Link| link.shift == 0 && !link.weight_moves && link.lanes == links[0].lanes;
-        let leads_one_way = |link: &&Link| link.shift != 0 && link.shift.signum() == links[0].shift.signum();
-        if rows.len() <= LARGEST_CLOSURE && links.iter().all(is_alike) {
-            self.multiply_by_closure(&rows, links)
-        } else if rows.len() == 1 && links.iter().all(leads_one_way) {
-            self.sweep(links);
-            Ok(())
-        } else {
-            self.solve_entries(&rows, links)
+        let rows = rows_of(links);
+        match self.method_for(&rows, links) {
+            Method::Nothing => Ok(()),
+            Method::Closure => self.multiply_by_closure(&rows, links),
+            Method::Sweep => {
+                self.sweep(links);
+                Ok(())
+            }
+            Method::Entries => self.solve_entries(&rows, links),
         }
     }
 
-    fn budget(&self) -> Budget {
+    pub fn method_for(&self, rows: &[&Link], links: &[&Link]) -> Method {
+        let is_alike = |link: &&Link| link.shift == 0 && !link.weight_moves && link.lanes == links[0].lanes;
+        let leads_one_way = |link: &&Link| link.shift != 0 && link.shift.signum() == links[0].shift.signum();
+        if rows.iter().all(|link| self.storage.rows[link.target.place].is_empty()) {
+            Method::Nothing
+        } else if rows.len() <= LARGEST_CLOSURE && links.iter().all(is_alike) {
+            Method::Closure
+        } else if rows.len() == 1 && links.iter().all(leads_one_way) {
+            Method::Sweep
+        } else {
+            Method::Entries
+        }
+    }
+
+    /// Of the lanes that the links of a cycle share, the least range that holds all of its rows' entries.
+    pub fn live_lanes(&self, rows: &[&Link]) -> Option<Range<i32>> {
+        let live =
+            rows.iter().map(|link| Link { source: link.target.place, ..(*link).clone() }.live_lanes(self.storage));
+        live.filter(|lanes| !lanes.is_empty()).reduce(|all, more| hull(&all, &more))
+    }
+
+    pub fn budget(&self) -> Budget {
         self.watch.ledger.budget.holding(self.watch.other_bytes + self.storage.bytes())
     }
 
     /// `rows` has one link into each row of the cycle.
     fn multiply_by_closure(&mut self, rows: &[&Link], links: &[&Link]) -> Result<(), Setback> {
-        let live =
-            rows.iter().map(|link| Link { source: link.target.place, ..(*link).clone() }.live_lanes(self.storage));
-        let Some(lanes) =
-            live.filter(|lanes| !lanes.is_empty()).reduce(|all, more| all.start.min(more.start)..all.end.max(more.end))
-        else {
-            return Ok(());
-        };
+        let Some(lanes) = self.live_lanes(rows) else { return Ok(()) };
         // Each row reaches every other, so all come to have the lanes that any has.
         let mut present = vec![0; lanes.len().div_ceil(64)];
         let mut copies = Vec::new();
@@ -103,7 +163,7 @@ impl<W: Semiring> Untying<'_, '_, W> {
         Ok(())
     }
 
-    fn spare_cells(&mut self, count: usize) -> Result<usize, Setback> {
+    pub fn spare_cells(&mut self, count: usize) -> Result<usize, Setback> {
         if self.knots.spare_cells.1 < count {
             let first = self.storage.allocate(2 * count, self.values).map_err(|full| self.refuse(full))?;
             self.knots.spare_cells = (first, 2 * count);
@@ -112,7 +172,7 @@ impl<W: Semiring> Untying<'_, '_, W> {
     }
 
     /// Its first cell and its exponent.
-    fn closure(&mut self, rows: &[&Link], links: &[&Link]) -> Result<(i32, i32), Setback> {
+    pub fn closure(&mut self, rows: &[&Link], links: &[&Link]) -> Result<(i32, i32), Setback> {
         let node = |place: usize| rows.partition_point(|link| link.target.place < place);
         let shape = links.iter().map(|link| (node(link.source), node(link.target.place), link.weight.cell));
         let is_lasting = links.iter().all(|link| link.weight_lasts);
@@ -260,31 +320,15 @@ impl<W: Semiring> Untying<'_, '_, W> {
         }
     }
 
-    fn solve_entries(&mut self, rows: &[&Link], links: &[&Link]) -> Result<(), Setback> {
-        let mut firsts = vec![0];
-        for link in rows {
-            firsts.push(firsts[firsts.len() - 1] + link.target.room.len());
-        }
-        let id_of = |place: usize, lane: i32| {
-            let node = rows.partition_point(|link| link.target.place < place);
-            firsts[node] + (lane - rows[node].target.room.start) as usize
-        };
-        let entries = firsts[rows.len()];
-        let edge_count: usize = links.iter().map(|link| link.lanes.len()).sum();
-        self.watch.check(self.storage.bytes() + (entries + edge_count) * (size_of::<W>() + 40))?;
-        let mut values = vec![W::zero(); entries];
-        let mut is_present = vec![false; entries];
-        let mut found = Vec::new();
-        for link in rows {
-            let row = self.storage.rows[link.target.place];
-            self.storage.present.for_each(row.cells(), |cell| {
-                let id = id_of(link.target.place, (cell as i32).wrapping_sub(row.origin));
-                values[id] = self.values.get(cell, row.exponent);
-                is_present[id] = true;
-                found.push(id);
-            });
-        }
-        // Each with its source, its target and the id of its weight.
+    /// Lists the links of a cycle lane by lane. Their weights are appended to the `values`, which have one for each entry.
+    pub fn edges_among(
+        &mut self,
+        entries: &Entries<'_>,
+        links: &[&Link],
+        values: &mut Vec<W>,
+    ) -> Result<Vec<Edge>, Setback> {
+        let most_edges: usize = links.iter().map(|link| link.lanes.len()).sum();
+        self.watch.check(self.storage.bytes() + (entries.count() + most_edges) * (size_of::<W>() + 40))?;
         let mut edges = Vec::new();
         for link in links {
             for first in link.lanes.clone().step_by(64) {
@@ -292,15 +336,35 @@ impl<W: Semiring> Untying<'_, '_, W> {
                 let of_weight = if link.weight.has_holes { self.storage.present.read(cell(first)) } else { u64::MAX };
                 for_each_bit(of_weight & low_bits((link.lanes.end - first) as usize), |bit| {
                     let lane = first + bit as i32;
-                    edges.push((id_of(link.source, lane + link.shift), id_of(link.target.place, lane), values.len()));
+                    let source = entries.id_of(link.source, lane + link.shift);
+                    edges.push(Edge { source, target: entries.id_of(link.target.place, lane), weight: values.len() });
                     values.push(self.values.get(cell(lane), link.weight.exponent));
                 });
             }
         }
+        self.work.passes += 2 * edges.len() as u64;
+        Ok(edges)
+    }
+
+    fn solve_entries(&mut self, rows: &[&Link], links: &[&Link]) -> Result<(), Setback> {
+        let entries = Entries::of(rows);
+        let mut values = vec![W::zero(); entries.count()];
+        let mut edges = self.edges_among(&entries, links, &mut values)?;
+        let mut is_present = vec![false; entries.count()];
+        let mut found = Vec::new();
+        for link in rows {
+            let row = self.storage.rows[link.target.place];
+            self.storage.present.for_each(row.cells(), |cell| {
+                let id = entries.id_of(link.target.place, (cell as i32).wrapping_sub(row.origin));
+                values[id] = self.values.get(cell, row.exponent);
+                is_present[id] = true;
+                found.push(id);
+            });
+        }
         edges.sort_unstable();
         while let Some(source) = found.pop() {
-            let onward = edges[edges.partition_point(|edge| edge.0 < source)..].iter();
-            for &(_, target, weight) in onward.take_while(|edge| edge.0 == source) {
+            let onward = edges[edges.partition_point(|edge| edge.source < source)..].iter();
+            for &Edge { target, weight, .. } in onward.take_while(|edge| edge.source == source) {
                 self.knots.solver.add_edge(target as u32, &[weight as u32, source as u32]);
                 if !std::mem::replace(&mut is_present[target], true) {
                     found.push(target);
@@ -309,9 +373,7 @@ impl<W: Semiring> Untying<'_, '_, W> {
         }
         let budget = self.budget();
         self.knots.solver.solve(&mut values, &budget)?;
-        self.work.passes += 2 * edges.len() as u64;
-
-        for (link, &first) in rows.iter().zip(&firsts) {
+        for (link, &first) in rows.iter().zip(&entries.firsts) {
             let place = link.target.place;
             self.values.erase(self.storage.rows[place].cells());
             for (id, lane) in (first..).zip(link.target.room.clone()).filter(|&(id, _)| is_present[id]) {

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::arena::Arena;
 use super::arithmetic::{Arithmetic, Sum, Sweep, Values};
+use super::backward::Product;
 use super::cell::Cell;
 use super::instructions::{Compiled, Instructions};
 use super::rows::Row;
-use super::{kernels, sweeps};
+use super::{kernels, scalar, sweeps};
 use crate::Semiring;
 
 /// A semiring's value as a cell.
@@ -99,6 +100,12 @@ impl<W: Semiring> Arithmetic for Exact<W> {
         0
     }
 
+    fn add_products(&mut self, products: &[Product]) {
+        for product in products {
+            scalar::add_cell(self.arena.cells_mut(), product.target, product.factors);
+        }
+    }
+
     fn settles(&self) -> bool {
         std::mem::needs_drop::<W>()
     }
@@ -153,6 +160,8 @@ impl Arithmetic for Presence {
     fn add(&mut self, _: &Sum<'_>, _: &mut Row) {}
 
     fn sweep(&mut self, _: &Sweep<'_>, _: &mut Row) {}
+
+    fn add_products(&mut self, _: &[Product]) {}
 
     fn gather(&mut self, _: usize, _: &[u32], _: Option<&[i32]>) -> i32 {
         0

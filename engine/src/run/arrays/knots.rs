@@ -34,6 +34,8 @@ pub(super) struct Link {
     pub weight_is_multiple: bool,
     /// Whether the cell of its weight holds that for the rest of the run.
     pub weight_lasts: bool,
+    /// In a backward pass, whether its weight needs an outside value.
+    pub weight_is_needed: bool,
     pub lanes: Range<i32>,
 }
 
@@ -63,6 +65,7 @@ impl Running<'_, '_> {
                     weight_moves: factor.kind == Kind::Row,
                     weight_is_multiple: factor.is_multiple,
                     weight_lasts,
+                    weight_is_needed: false,
                     lanes,
                 });
             }
@@ -115,7 +118,7 @@ pub(super) struct Knots<W> {
     pub passing_closure: Option<usize>,
     /// Cells for copies of rows, and how many.
     pub spare_cells: (usize, usize),
-    sorting: Sorting,
+    pub sorting: Sorting,
 }
 
 impl<W> Default for Knots<W> {
@@ -154,14 +157,14 @@ impl<W: Semiring> Untying<'_, '_, W> {
             }
         }
         let mut inside = Vec::new();
-        for component in sorting.order.chunk_by(|&left, &right| sorting.components[left] == sorting.components[right]) {
+        for component in sorting.in_order() {
             inside.clear();
             for &node in component {
-                let own = sorting.starts[node]..sorting.starts[node + 1];
-                for (link, source) in links[own.clone()].iter().zip(&sorting.sources[own]) {
-                    match *source {
-                        Some(source) if sorting.components[source] == sorting.components[node] => inside.push(link),
-                        _ => self.follow(link)?,
+                for (link, is_inside) in sorting.links_into(node, links) {
+                    if is_inside {
+                        inside.push(link);
+                    } else {
+                        self.follow(link)?;
                     }
                 }
                 self.flush()?;

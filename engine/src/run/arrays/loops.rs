@@ -44,6 +44,40 @@ pub(super) struct Scratch {
     pub links: Vec<Link>,
 }
 
+impl Scratch {
+    /// Runs a nest for one stage.
+    #[inline]
+    pub fn run(
+        &mut self,
+        nest: &Nest,
+        stage: i64,
+        (storage, arithmetic, scans): (&mut Storage, &mut dyn Arithmetic, &[LoadedScan]),
+        (work, watch): (&mut Work, &mut Watch<'_>),
+        instructions: Instructions,
+    ) -> Result<(), Setback> {
+        let Self { slots, cursors, operands, pending, candidates, lanes, lists, words, links } = self;
+        let mut running = Running {
+            nest,
+            storage,
+            arithmetic,
+            scans,
+            pending,
+            candidates,
+            lanes,
+            lists,
+            words,
+            links,
+            work,
+            watch,
+            instructions,
+            operands,
+            solid_tries: 0,
+            spares_ends: false,
+        };
+        running.run(stage, slots, cursors)
+    }
+}
+
 /// The slots at some value of the inner loop's variable.
 #[derive(Clone, Copy)]
 pub(super) struct Slots<'a> {
@@ -105,7 +139,7 @@ pub(super) struct Running<'a, 'w> {
 }
 
 impl Running<'_, '_> {
-    pub fn run(&mut self, stage: i64, slots: &mut Vec<Block>, cursors: &mut Vec<Range<i32>>) -> Result<(), Setback> {
+    fn run(&mut self, stage: i64, slots: &mut Vec<Block>, cursors: &mut Vec<Range<i32>>) -> Result<(), Setback> {
         let nest = self.nest;
         let levels = nest.loops.len();
         if slots.len() < (levels + 1) * nest.start.len() {

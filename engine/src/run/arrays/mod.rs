@@ -3,12 +3,14 @@
 //! - `loops` works out which rows to multiply, through `steady`, `singles`, or else `terms`, which serves every nest.
 //! - `pending` and `postponed` gather the terms for one row, and `kernels` add them up.
 //! - `knots` sees to rows that read others of their own stage.
+//! - `backward` runs all this the other way, for outside values.
 //! - `storage` knows where each row is and which of its entries are present.
 //!
 //! Only an `arithmetic` and its kernels know the semiring, so all else is compiled once.
 
 mod arena;
 mod arithmetic;
+mod backward;
 mod bits;
 mod cell;
 mod chunks;
@@ -46,15 +48,16 @@ use std::sync::Arc;
 
 pub(crate) use arithmetic::Precision;
 use arithmetic::Values;
+use backward::{Backward, Copies};
 pub(crate) use instructions::Instructions;
 use knots::{Knots, Untying};
-use loops::{LoadedScan, Running, Scratch};
+use loops::{LoadedScan, Scratch};
 pub(crate) use scans::{Members, Scan};
 use storage::{Full, Storage};
 pub(crate) use work::{Setback, Watch, Work};
 
 use crate::Semiring;
-use crate::plan::arrays::{ArrayId, Catalogue, Grid, Nest, Role, Task};
+use crate::plan::arrays::{ArrayId, Catalogue, Grid, Nest, Role, ScanPlan, Task};
 
 /// How one run's arrays compute.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +66,8 @@ pub(crate) struct Manner {
     pub precision: Precision,
     /// Whether to count instances lane by lane, which is slow and never a guess.
     pub counts_by_lane: bool,
+    /// Whether a backward pass will follow.
+    pub goes_backward: bool,
 }
 
 /// The arrays of a run. It keeps its memory from one run to the next.
@@ -76,34 +81,41 @@ pub(crate) struct Arrays<W> {
     scan_bytes: usize,
     scratch: Box<Scratch>,
     knots: Knots<W>,
+    backward: Backward,
     pub work: Work,
 }
 
 impl<W: Semiring> Arrays<W> {
     pub fn new() -> Self {
-        let manner =
-            Manner { instructions: Instructions::PORTABLE, precision: Precision::Exact, counts_by_lane: false };
+        let manner = Manner {
+            instructions: Instructions::PORTABLE,
+            precision: Precision::Exact,
+            counts_by_lane: false,
+            goes_backward: false,
+        };
         Self {
             manner,
             storage: Storage::default(),
-            values: arithmetic::for_semiring(manner.precision, manner.instructions),
+            values: arithmetic::for_semiring(manner),
 
             scans: Vec::new(),
             scan_bytes: 0,
             scratch: Box::default(),
             knots: Knots::default(),
+            backward: Backward::default(),
             work: Work::default(),
         }
     }
 
-    /// Forgets the last run.
-    pub fn reset(&mut self, catalogue: &Catalogue, manner: Manner) {
+    /// Forgets the last run. `needed` says of each relation whether a backward pass will need its outside values.
+    pub fn reset(&mut self, catalogue: &Catalogue, manner: Manner, needed: &[bool]) {
+        self.backward.reset(needed);
         self.work = Work::default();
         if catalogue.arrays.is_empty() && self.storage.sheets.is_empty() {
             return;
         }
         if manner != self.manner {
-            self.values = arithmetic::for_semiring(manner.precision, manner.instructions);
+            self.values = arithmetic::for_semiring(manner);
         }
         self.manner = manner;
 
@@ -148,7 +160,10 @@ impl<W: Semiring> Arrays<W> {
         if let (true, Role::View { listing, .. }) = (is_new, &array.role) {
             let filled =
                 scans::fill_view((id, array), listing, (members, values), &mut self.storage, &mut *self.values);
-            filled.map_err(|full| self.refuse(full, watch))?;
+            let copies = filled.map_err(|full| self.refuse(full, watch))?;
+            if self.backward.needs(listing.relation) {
+                self.backward.copies.push(copies);
+            }
         }
         Ok(())
     }
@@ -160,20 +175,25 @@ impl<W: Semiring> Arrays<W> {
     /// Takes a scan, and from `values`, if it is weighted, those of its entries.
     pub fn load_scan(
         &mut self,
-        number: usize,
+        (number, plan): (usize, &ScanPlan),
         scan: Arc<Scan>,
-        values: Option<&[W]>,
+        values: &[W],
         watch: &mut Watch<'_>,
     ) -> Result<(), Setback> {
         let mut loaded = LoadedScan { scan, first_cell: 0, exponent: 0, is_loaded: true };
         if Arc::strong_count(&loaded.scan) == 1 {
             self.scan_bytes += loaded.scan.bytes();
         }
-        if let Some(values) = values {
+        if plan.is_weighted {
             let ids = &loaded.scan.ids;
             let first = self.storage.allocate(ids.len(), &mut *self.values).map_err(|full| self.refuse(full, watch))?;
             loaded.first_cell = first as i32;
-            loaded.exponent = self.values.load(&Vec::from_iter((first as u32..).take(ids.len())), ids, values);
+            let cells = Vec::from_iter((first as u32..).take(ids.len()));
+            loaded.exponent = self.values.load(&cells, ids, values);
+            let relation = plan.listing.relation;
+            if self.backward.needs(relation) {
+                self.backward.copies.push(Copies { relation, cells, ids: ids.clone(), exponent: loaded.exponent });
+            }
         }
         self.scans[number] = loaded;
         Ok(())
@@ -225,26 +245,8 @@ impl<W: Semiring> Arrays<W> {
         if !nest.stages.contains(stage) {
             return Ok(());
         }
-        let Scratch { slots, cursors, operands, pending, candidates, lanes, lists, words, links } = &mut *self.scratch;
-        let mut running = Running {
-            nest,
-            storage: &mut self.storage,
-            arithmetic: &mut *self.values,
-            scans: &self.scans,
-            pending,
-            candidates,
-            lanes,
-            lists,
-            words,
-            links,
-            work: &mut self.work,
-            watch,
-            instructions: self.manner.instructions,
-            operands,
-            solid_tries: 0,
-            spares_ends: false,
-        };
-        running.run(stage, slots, cursors)
+        let Self { storage, values, scans, scratch, work, manner, .. } = self;
+        scratch.run(nest, stage, (storage, &mut **values, scans), (work, watch), manner.instructions)
     }
 
     /// Finishes the rows that an array has been given in a stage.

@@ -9,7 +9,7 @@ use crate::plan::arrays::{ArrayId, Grid, Home};
 impl<W: Semiring> Arrays<W> {
     /// The value of an item in an array that forgets nothing.
     pub fn get(&self, home: &Home, grid: &Grid, columns: &[i64]) -> Option<W> {
-        let kept: SmallVec<[i64; 8]> = home.columns.kept.iter().map(|&column| columns[column]).collect();
+        let kept = home.kept_columns(columns);
         let is_inside = kept.iter().zip(&home.columns.region.bounds).all(|(&column, bounds)| bounds.contains(column))
             && grid.axes.iter().all(|axis| axis.range.contains(axis.form.evaluate(&kept)))
             && home.columns.all.iter().zip(columns).all(|(form, &column)| form.evaluate(&kept) == column);

@@ -8,13 +8,16 @@
 
 use std::ops::Range;
 
+use num_traits::Zero;
+
 use super::arena::Arena;
 use super::arithmetic::{Arithmetic, Sum, Sweep, Values};
+use super::backward::{Copies, Product, Shadows, Spreading};
 use super::cell::Cell;
 use super::instructions::{Compiled, Instructions};
 use super::rows::{NO_EXPONENT, Row};
 use super::{kernels, sweeps};
-use crate::{Count, Inside};
+use crate::{Count, Inside, Semiring};
 
 // These are binary exponents.
 const HIGHEST: i32 = 32;
@@ -28,11 +31,12 @@ const LARGEST_COUNT: f64 = (1_u64 << 53) as f64;
 
 /// Zero where a float would not be normal.
 #[inline(always)]
-fn power_of_two(exponent: i32) -> f64 {
+pub(super) fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits((exponent.saturating_add(1023).clamp(0, 2047) as u64) << 52)
 }
 
-fn exponent_of(number: f64) -> i32 {
+#[inline(always)]
+pub(super) fn exponent_of(number: f64) -> i32 {
     (number.to_bits() >> 52) as i32 - 1023
 }
 
@@ -79,10 +83,13 @@ pub(super) struct Scaled {
     /// How far the cells that were last gathered were scaled down.
     gather_shift: i32,
     has_lost_range: bool,
+    /// Each shadow has been divided by two to this power.
+    total_exponent: i32,
+    spreading: Spreading,
 }
 
 /// What some cells have in common.
-struct Spread {
+struct Extremes {
     greatest: f64,
     /// Of those that are not zero.
     least: f64,
@@ -97,6 +104,8 @@ impl Scaled {
             least: 0,
             gather_shift: 0,
             has_lost_range: false,
+            total_exponent: 0,
+            spreading: Spreading::default(),
         }
     }
 
@@ -123,7 +132,7 @@ impl Scaled {
         row.exponent += by;
     }
 
-    fn spread(&self, cells: Range<usize>) -> Spread {
+    fn extremes(&self, cells: Range<usize>) -> Extremes {
         let cells = &self.arena.cells()[cells];
         // Floats that are not negative sort as their bits do, and an integer's minimum is free to be reordered.
         let (greatest, below_least) = self.instructions.run(
@@ -135,7 +144,7 @@ impl Scaled {
                 })
             },
         );
-        Spread { greatest: f64::from_bits(greatest), least: f64::from_bits(below_least.wrapping_add(1)) }
+        Extremes { greatest: f64::from_bits(greatest), least: f64::from_bits(below_least.wrapping_add(1)) }
     }
 
     /// The exponent to add to that of some cells, so that they are fit to be multiplied.
@@ -161,6 +170,7 @@ impl Arithmetic for Scaled {
         self.least = 0;
         self.gather_shift = 0;
         self.has_lost_range = false;
+        self.spreading.reset();
     }
 
     fn grow(&mut self, cells: usize) {
@@ -224,6 +234,26 @@ impl Arithmetic for Scaled {
         highest
     }
 
+    fn add_products(&mut self, products: &[Product]) {
+        let cells = self.arena.cells_mut();
+        for &Product { target, factors: [first, second], shift } in products {
+            let product = cells[first] * cells[second] * power_of_two(shift);
+            if product < f64::MIN_POSITIVE && cells[first] != 0.0 && cells[second] != 0.0 {
+                self.spreading.least = LEAST_NORMAL;
+            }
+            cells[target] += product;
+        }
+    }
+
+    fn spread(&mut self, sum: &Sum<'_>, row: &Row, shadows: Shadows) -> bool {
+        self.spreading.spread(self.arena.cells_mut(), sum, row, shadows, self.instructions);
+        true
+    }
+
+    fn may_have_underflowed(&self) -> bool {
+        self.spreading.least + self.least <= LEAST_NORMAL
+    }
+
     fn settles(&self) -> bool {
         true
     }
@@ -234,9 +264,9 @@ impl Arithmetic for Scaled {
 
     fn settle(&mut self, row: &mut Row, fresh: Option<i32>) {
         let cells = fresh.map_or(row.cells(), |lane| row.cell(lane)..row.cell(lane + 1));
-        let mut spread = self.spread(cells.clone());
-        if self.holds_counts || !spread.greatest.is_finite() {
-            self.has_lost_range |= spread.greatest >= LARGEST_COUNT || spread.greatest.is_nan();
+        let mut extremes = self.extremes(cells.clone());
+        if self.holds_counts || !extremes.greatest.is_finite() {
+            self.has_lost_range |= extremes.greatest >= LARGEST_COUNT || extremes.greatest.is_nan();
             return;
         }
         if std::mem::take(&mut row.is_at_risk) {
@@ -244,20 +274,20 @@ impl Arithmetic for Scaled {
             let safe = self.arena.cells()[cells].iter().filter(is_safe).count();
             self.has_lost_range |= safe < fresh.map_or(row.entries as usize, |_| 1);
         }
-        if spread.greatest == 0.0 {
+        if extremes.greatest == 0.0 {
             row.exponent = if fresh.is_some() { row.exponent } else { NO_EXPONENT };
             return;
         }
         if fresh.is_some() {
             // The older lanes need another look only if the row is to be scaled.
-            let exponent = exponent_of(spread.greatest);
+            let exponent = exponent_of(extremes.greatest);
             if exponent < HIGHEST {
                 self.shift_for(0, exponent);
                 return;
             }
-            spread = self.spread(row.cells());
+            extremes = self.extremes(row.cells());
         }
-        let shift = self.shift_for(exponent_of(spread.greatest), exponent_of(spread.least));
+        let shift = self.shift_for(exponent_of(extremes.greatest), exponent_of(extremes.least));
         if shift != 0 {
             self.shift(row, shift);
             self.has_lost_range |= row.exponent.abs() > FARTHEST || shift.abs() > -LEAST_NORMAL;
@@ -269,7 +299,7 @@ impl Arithmetic for Scaled {
     }
 
     fn has_lost_range(&self) -> bool {
-        self.has_lost_range
+        self.has_lost_range || self.spreading.has_overflowed
     }
 }
 
@@ -290,6 +320,39 @@ impl Scaled {
 impl Values<Inside> for Scaled {
     fn get(&self, cell: usize, exponent: i32) -> Inside {
         Inside::from_parts(self.arena.cells()[cell], exponent)
+    }
+
+    fn expect_total(&mut self, total: &Inside) {
+        self.total_exponent = self.split(total).map_or(0, |(_, exponent)| exponent);
+    }
+
+    fn outside(&self, cell: usize, offset: usize, exponent: i32) -> Inside {
+        let cells = self.arena.cells();
+        if cells[cell] == 0.0 {
+            Inside::zero()
+        } else {
+            Inside::from_parts(cells[cell + offset], self.total_exponent - exponent)
+        }
+    }
+
+    fn add_outside(&mut self, cell: usize, offset: usize, exponent: i32, value: &Inside) {
+        let Some((number, own)) = self.split(value).filter(|_| self.arena.cells()[cell] != 0.0) else { return };
+        let shift = own + exponent - self.total_exponent;
+        self.spreading.least = self.spreading.least.min(shift);
+        self.spreading.has_overflowed |= shift > -LEAST_NORMAL;
+        self.arena.cells_mut()[cell + offset] += number * power_of_two(shift);
+    }
+
+    fn hand_back(&mut self, copies: &Copies, offset: usize, outside: &mut [Inside]) {
+        let (cells, shadows) = self.arena.cells().split_at(offset);
+        let scale = Inside::from_parts(1.0, self.total_exponent - copies.exponent);
+        for (&cell, &id) in copies.cells.iter().zip(&copies.ids) {
+            let shadow = shadows[cell as usize];
+            if shadow != 0.0 && cells[cell as usize] != 0.0 {
+                self.spreading.has_overflowed |= !shadow.is_finite();
+                outside[id as usize].plus(&Inside::from_parts(shadow, 0).times(&scale));
+            }
+        }
     }
 
     fn put(&mut self, row: &mut Row, lane: i32, value: &Inside) {

@@ -1,7 +1,9 @@
 //! Tables as the loops read them: sorted under keys, or copied into arrays.
 
 use super::arithmetic::Values;
+use super::backward::Copies;
 use super::storage::{Full, Storage};
+use crate::Semiring;
 use crate::plan::arrays::{Array, ArrayId, Listing, MOST_STEADY_COLUMNS, ScanPlan};
 
 /// Goes through the members of a finished relation, and gives the id and the columns of each.
@@ -101,13 +103,13 @@ impl Scan {
 }
 
 /// Copies a table into its view. `values` are by id.
-pub(super) fn fill_view<W>(
+pub(super) fn fill_view<W: Semiring>(
     (id, array): (ArrayId, &Array),
     listing: &Listing,
     (members, values): (Members<'_>, &[W]),
     storage: &mut Storage,
     arithmetic: &mut dyn Values<W>,
-) -> Result<(), Full> {
+) -> Result<Copies, Full> {
     let grid = &array.grid;
     let has_values = storage.sheets[id.0].has_values;
     let mut cells = Vec::new();
@@ -130,5 +132,5 @@ pub(super) fn fill_view<W>(
     outcome?;
     let exponent = arithmetic.load(&cells, &ids, values);
     storage.close_loaded(id, exponent);
-    Ok(())
+    Ok(Copies { relation: listing.relation, cells, ids, exponent })
 }

@@ -73,6 +73,11 @@ impl Sheet {
         self.window.is_none() && !self.grows
     }
 
+    /// Whether it keeps only its last few stages.
+    pub fn forgets(&self) -> bool {
+        self.window.is_some()
+    }
+
     /// The place that a row would have if the rows ran from last to first.
     #[inline(always)]
     fn mirror(&self, place: usize) -> usize {
@@ -104,6 +109,8 @@ pub(super) struct Storage {
     pub present: Bits,
     /// If instances are counted lane by lane: for each cell of an intermediate, how many it stands for.
     pub cell_tallies: Option<Vec<u64>>,
+    /// In a backward pass, from each cell to its shadow; otherwise 0.
+    pub shadow_offset: usize,
     rows_in_use: usize,
     cells_in_use: usize,
     cells: usize,
@@ -126,6 +133,7 @@ impl Storage {
         self.cell_tallies = counts_by_lane.then(Vec::new);
         // The bits of the rows before the first are read, though never used.
         self.rows_in_use = 64;
+        self.shadow_offset = 0;
         self.cells_in_use = FIRST_FREE;
         self.cell_bytes = arithmetic.cell_bytes() + if counts_by_lane { size_of::<u64>() } else { 0 };
         self.occupied.grow(self.rows_in_use);
@@ -193,7 +201,7 @@ impl Storage {
         let needed = start + count + OVERREACH;
         if needed > self.cells {
             self.afford(count * self.cell_bytes)?;
-            if needed > MOST_CELLS {
+            if needed > MOST_CELLS || self.shadow_offset > 0 && needed > MOST_CELLS / 8 {
                 return Err(Full(usize::MAX / 2));
             }
             self.grow_arena(needed + GROWTH, arithmetic);
@@ -204,11 +212,41 @@ impl Storage {
 
     #[cold]
     fn grow_arena(&mut self, cells: usize, arithmetic: &mut dyn Arithmetic) {
-        self.cells = cells;
-        arithmetic.grow(cells);
-        self.present.grow(cells);
+        let old_offset = self.shadow_offset;
+        if old_offset == 0 {
+            self.cells = cells;
+            arithmetic.grow(cells);
+        } else {
+            // The shadows move so far that their old cells and their new ones do not overlap.
+            self.cells = cells.max(2 * old_offset).next_multiple_of(64);
+            self.shadow_offset = self.cells;
+            arithmetic.grow(2 * self.cells);
+            arithmetic.take(old_offset..2 * old_offset, self.cells);
+        }
+        self.present.grow(self.cells);
         if let Some(tallies) = &mut self.cell_tallies {
-            tallies.resize(cells, 0);
+            tallies.resize(self.cells, 0);
+        }
+    }
+
+    /// Gives each cell a shadow that holds zero.
+    pub fn add_shadows(&mut self, arithmetic: &mut dyn Arithmetic) -> Result<(), Full> {
+        self.afford(self.cells_in_use.saturating_sub(FIRST_FREE) * self.cell_bytes)?;
+        if self.cells > MOST_CELLS / 2 {
+            return Err(Full(usize::MAX / 2));
+        }
+        self.cell_bytes *= 2;
+        self.shadow_offset = self.cells.next_multiple_of(64);
+        arithmetic.grow(2 * self.shadow_offset);
+        Ok(())
+    }
+
+    /// Clears the shadows of the rows that an array with a window has now.
+    pub fn erase_shadows(&self, array: ArrayId, arithmetic: &mut dyn Arithmetic) {
+        let sheet = &self.sheets[array.0];
+        for place in sheet.window.iter().filter(|_| sheet.has_values).flat_map(Window::places) {
+            let cells = self.rows[place].cells();
+            arithmetic.erase(cells.start + self.shadow_offset..cells.end + self.shadow_offset);
         }
     }
 
@@ -365,6 +403,13 @@ impl Storage {
                 && (next.low, next.high, next.entries) == (row.low, row.high, row.entries)
         };
         sheet.even_pitch = rows.windows(2).all(is_even).then_some(pitch);
+    }
+
+    /// Frees all rows of an array that has a window.
+    pub fn forget_all(&mut self, array: ArrayId) {
+        if let Some(window) = &self.sheets[array.0].window {
+            self.forget(array, window.end());
+        }
     }
 
     /// Frees the rows of an array that neither this stage nor a later one reads.

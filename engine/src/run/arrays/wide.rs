@@ -8,6 +8,8 @@ use std::ops::Range;
 use num_traits::Zero;
 
 use super::arithmetic::{Arithmetic, Sum, Sweep, Target, Term, Values};
+use super::backward::Product;
+use super::bits::for_each_run;
 use super::instructions::Instructions;
 use super::kernels;
 use super::rows::{Row, cell_at};
@@ -253,6 +255,12 @@ impl Arithmetic for Wide {
         0
     }
 
+    fn add_products(&mut self, products: &[Product]) {
+        for &Product { target, factors: [first, second], .. } in products {
+            self.add_to_cell(target, self.all().get(first), self.all().get(second));
+        }
+    }
+
     fn settles(&self) -> bool {
         true
     }
@@ -276,9 +284,14 @@ impl Arithmetic for Wide {
 }
 
 impl Values<Inside> for Wide {
+    fn expect_total(&mut self, total: &Inside) {
+        // An outside value is about the total over an entry's own value, and its exponent must fit in 32 bits.
+        self.number_of(total);
+    }
+
     fn get(&self, cell: usize, _: i32) -> Inside {
         let Number { mantissa, exponent } = self.all().get(cell);
-        if exponent < ZERO_BELOW { Inside::zero() } else { Inside::from_parts(mantissa, exponent as i32) }
+        if exponent < i32::MIN.into() { Inside::zero() } else { Inside::from_parts(mantissa, exponent as i32) }
     }
 
     fn put(&mut self, row: &mut Row, lane: i32, value: &Inside) {
@@ -292,15 +305,5 @@ impl Values<Inside> for Wide {
             self.set(cell as usize, number);
         }
         0
-    }
-}
-
-/// Goes up through the runs of bits that are set.
-fn for_each_run(mut word: u64, mut each: impl FnMut(Range<i32>)) {
-    while word != 0 {
-        let start = word.trailing_zeros();
-        let length = (word >> start).trailing_ones();
-        each(start as i32..(start + length) as i32);
-        word &= word.wrapping_add(1 << start);
     }
 }

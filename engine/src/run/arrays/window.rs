@@ -56,6 +56,16 @@ impl Window {
         self.tenants.push_back(Tenant { stage: self.stage_at_hand, place: place as u32, first_cell });
     }
 
+    /// The rows that have cells.
+    pub fn places(&self) -> impl Iterator<Item = usize> {
+        self.tenants.iter().map(|tenant| tenant.place as usize)
+    }
+
+    /// The first stage that reads none of those rows.
+    pub fn end(&self) -> i64 {
+        self.stage_at_hand + self.reach + 1
+    }
+
     /// Moves on to a stage. `evict` empties each row that neither it nor a later one reads, and gives its old header.
     #[inline(always)]
     pub fn advance(&mut self, stage: i64, mut evict: impl FnMut(usize) -> Row) {
