@@ -79,7 +79,7 @@ def pcfg(words: int = 20, nonterminals: int = 30, preterminals: int = 60, batch:
     leaf.requires_grad_()
 
     def peer() -> Any:
-        return torch_struct.CKY().sum((leaf[:, nonterminals:].transpose(1, 2), rule, root))
+        return torch_struct.CKY().sum((leaf[:, nonterminals:].transpose(1, 2).contiguous(), rule, root))
 
     system = sorites.System.load(ROOT / "benches/workloads/specs/dense-pcfg.ron")
     return Model("neural PCFG", system, {"rule": rule, "root": root, "leaf": leaf}, [[("length", words)]] * batch, peer)

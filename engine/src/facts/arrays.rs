@@ -128,7 +128,12 @@ impl Facts {
                 symbolic.push((position, sort));
             }
         }
-        if symbolic.is_empty() {
+        if symbolic.is_empty() || indexes.is_full() {
+            for (position, sort) in symbolic {
+                for (index, argument) in axes[position].iter_mut().enumerate() {
+                    *argument = self.numeral(sort, index);
+                }
+            }
             return axes;
         }
         indexes.for_each(|_, row| {

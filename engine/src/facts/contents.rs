@@ -33,6 +33,50 @@ impl Contents {
         }
     }
 
+    /// Visits runs of facts, in each of which the last argument rises by one and the others stay. `each` gets the ordinal
+    /// and the arguments of the first fact, and the length of the run.
+    pub fn for_each_run(&self, mut each: impl FnMut(usize, &[i64], usize)) {
+        if let Arguments::Indexes(grid) = &self.rows
+            && grid.has_whole_runs()
+        {
+            return grid.for_each_run(each);
+        }
+        let Some(last) = self.columns.len().checked_sub(1) else {
+            return self.for_each_row(|ordinal, row| each(ordinal, row, 1));
+        };
+        let mut first = vec![0_i64; last + 1];
+        let mut length = 0;
+        self.for_each_row(|ordinal, row| {
+            let mut goes_on = row[last] == first[last].wrapping_add(length as i64);
+            for column in 0..last {
+                goes_on &= row[column] == first[column];
+            }
+            if !goes_on {
+                if length > 0 {
+                    each(ordinal - length, &first, length);
+                }
+                for (kept, &argument) in first.iter_mut().zip(row) {
+                    *kept = argument;
+                }
+                length = 0;
+            }
+            length += 1;
+        });
+        if length > 0 {
+            each(self.len() - length, &first, length);
+        }
+    }
+
+    /// Whether the facts are cells of an array.
+    pub fn is_array(&self) -> bool {
+        matches!(self.rows, Arguments::Indexes(_))
+    }
+
+    /// Whether it has a fact for each combination of its columns' values.
+    pub fn is_box(&self) -> bool {
+        matches!(&self.rows, Arguments::Indexes(grid) if grid.is_full())
+    }
+
     /// The number of the fact with this ordinal.
     #[inline]
     pub fn number(&self, ordinal: usize) -> Option<f64> {

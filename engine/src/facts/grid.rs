@@ -70,6 +70,22 @@ impl Grid {
         }
     }
 
+    /// Whether every cell is a fact, and the arguments along the last axis rise one by one.
+    pub fn has_whole_runs(&self) -> bool {
+        self.is_full() && self.axes.last().is_some_and(|axis| axis.windows(2).all(|pair| pair[1] == pair[0] + 1))
+    }
+
+    /// If it [has whole runs](Self::has_whole_runs), visits the ordinal and the arguments of each one's first fact, with its length.
+    pub fn for_each_run(&self, mut each: impl FnMut(usize, &[i64], usize)) {
+        let Some((last_axis, outer_axes)) = self.axes.split_last() else { return };
+        let mut row: Vec<i64> = self.axes.iter().map(|axis| axis[0]).collect();
+        let mut indexes = vec![0; outer_axes.len()];
+        for ordinal in (0..self.len).step_by(last_axis.len()) {
+            each(ordinal, &row, last_axis.len());
+            advance(outer_axes, &mut indexes, &mut row);
+        }
+    }
+
     /// The rows, which are listed when they are first asked for.
     #[inline]
     pub fn listing(&self) -> &Listing {

@@ -88,6 +88,10 @@ impl Binding {
 impl System {
     /// For each stratum that has no hint, the order that its rules suggest.
     pub(crate) fn inferred_orders(&self) -> Vec<Option<Inferred>> {
+        self.0.inferred.get_or_init(|| self.infer_orders()).clone()
+    }
+
+    fn infer_orders(&self) -> Vec<Option<Inferred>> {
         // Any numbers will do for the symbols, so long as they differ.
         let constants: Vec<i64> = (0..self.0.constants.len() as i64).collect();
         let clauses: Vec<_> = self.0.rules.iter().map(|rule| Clause::new(rule, &constants)).collect();

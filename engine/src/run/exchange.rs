@@ -107,12 +107,12 @@ pub(super) fn with_members<R>(
 ) -> R {
     let extent = &extents[relation.0];
     use_them(&|each| match &extent.table {
-        Some((table, first)) => table.for_each_row(|ordinal, row| each(first + ordinal as u32, row)),
+        Some((table, first)) => table.for_each_run(|ordinal, row, length| each(first + ordinal as u32, row, length)),
         None => {
             let mut row = vec![0; columns];
             for member in extent.members.iter().filter(|member| is_finished(member.id)) {
                 extent.unpack(&plan.layouts[relation.0], member.address, &mut row);
-                each(member.id, &row);
+                each(member.id, &row, 1);
             }
         }
     })

@@ -127,6 +127,7 @@ fn define(
     let warnings = strata::never_concluded(&declarations.relations, &rules, goal, source);
     let Declarations { sorts, relations, functions, constants, .. } = declarations;
     Ok(Definition {
+        inferred: Default::default(),
         name: spec.name.clone(),
         about: spec.about.clone(),
         sorts,

@@ -4,11 +4,12 @@
 //! become a fresh variable and an equation.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::expansion::Templates;
 use super::sheet::Sheet;
 use super::size::Size;
+use crate::plan::affine::Inferred;
 use crate::{Diagnostic, Source};
 
 /// A checked deduction system. Cloning is cheap.
@@ -38,6 +39,8 @@ pub(crate) struct Definition {
     pub templates: Option<Templates>,
     /// In an expanded system, the inputs whose facts made its rules.
     pub expanded_for: Vec<RelationId>,
+    /// For each stratum, the order that its rules suggest. It takes longer to find than a small run does.
+    pub inferred: OnceLock<Vec<Option<Inferred>>>,
 }
 
 macro_rules! ids {

@@ -23,6 +23,10 @@ pub(crate) struct Key {
 pub(crate) struct Profile {
     /// Each column of numbers, and each difference of two, with an interval that holds its values.
     ranges: Vec<(Linear, Interval)>,
+    /// The same for each column of symbols, such as the left-hand sides of a grammar's rules.
+    symbols: Vec<(usize, Interval)>,
+    /// Whether the facts are the cells of an array, which joins must first make into a list.
+    pub is_array: bool,
     pub keys: Vec<Key>,
     /// Whether any fact has a number.
     pub has_numbers: bool,
@@ -40,7 +44,14 @@ impl Profile {
                 ranges.push((difference, bounds_on_difference(table, &bounds, column, earlier)));
             }
         }
-        Self { ranges, keys: keys_of(table, &bounds, &numeric), has_numbers: table.has_numbers() }
+        let symbols = bounds.iter().copied().enumerate().filter(|(column, _)| !numeric.contains(column)).collect();
+        Self {
+            ranges,
+            symbols,
+            is_array: table.is_array(),
+            keys: keys_of(table, &bounds, &numeric),
+            has_numbers: table.has_numbers(),
+        }
     }
 
     /// A looser profile that tables of about this size share, so that they can share a plan.
@@ -53,6 +64,11 @@ impl Profile {
                 range.low = -outward(range.low.saturating_neg());
             }
         }
+        // The words of a sentence are any of their sort, whereas arrays mostly have one shape.
+        self.symbols.retain(|_| self.is_array);
+        for (_, range) in &mut self.symbols {
+            *range = Interval { low: 0, high: round_up(range.high) };
+        }
         for key in &mut self.keys {
             key.is_complete = false;
         }
@@ -64,20 +80,26 @@ impl Profile {
         for (form, range) in &self.ranges {
             region.confine(form, *range);
         }
+        for &(column, range) in &self.symbols {
+            region.confine(&Linear::cell(column), range);
+        }
     }
 }
 
-/// A column of symbols is not looked at.
 fn bounds_of(table: &Contents, column: usize) -> Interval {
-    if table.columns[column].sort().is_some() {
-        return Interval::ALL;
-    }
     let (low, high) = table.range(column).into_inner();
     Interval { low, high }
 }
 
 /// A corner that a large table happens to lack is not worth loops whose bounds change from row to row.
 fn bounds_on_difference(table: &Contents, bounds: &[Interval], column: usize, earlier: usize) -> Interval {
+    let minuends = bounds[column];
+    let subtrahends = bounds[earlier];
+    let lowest = minuends.low.saturating_sub(subtrahends.high);
+    let highest = minuends.high.saturating_sub(subtrahends.low);
+    if table.is_box() {
+        return Interval { low: lowest, high: highest };
+    }
     let mut found = Interval { low: i64::MAX, high: i64::MIN };
     table.for_each_row(|_, row| {
         let value = row[column].saturating_sub(row[earlier]);
@@ -86,11 +108,7 @@ fn bounds_on_difference(table: &Contents, bounds: &[Interval], column: usize, ea
     if found.is_empty() {
         return Interval::point(0);
     }
-    let minuends = bounds[column];
-    let subtrahends = bounds[earlier];
     let least_cut = minuends.size().min(subtrahends.size()) / LEAST_CUT;
-    let lowest = minuends.low.saturating_sub(subtrahends.high);
-    let highest = minuends.high.saturating_sub(subtrahends.low);
     if u128::from(found.low.abs_diff(lowest)) < least_cut {
         found.low = lowest;
     }

@@ -22,6 +22,8 @@ use crate::spec::{Order, RelationId, RuleId};
 
 /// An array of so many entries stays in the cache.
 const SMALL_ARRAY: f64 = 32_768.0;
+/// Before a backward pass, an intermediate is kept if it is no larger than this share of the chart.
+const KEPT_SHARE: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 pub(super) struct Setting<'a> {
@@ -251,11 +253,12 @@ impl Setting<'_> {
                 // A row has an entry, and two rows have a term, far more often than any one lane does.
                 let share = density.powf(2.0 / 3.0);
                 let terms = lanes.cost * share + lanes.batches * cost::SPARSE_PASS * (1.0 - share);
-                estimate.on_arrays += terms + runs * cost::NEST + cost::PLANNING;
+                estimate.on_arrays += terms + runs * cost::NEST + cost::planning(self.shape);
             }
             // In a sparse chart, a join looks at several items for each one that fits.
             let tries = density.powf(-0.5).min(3.0);
             estimate.on_joins = estimate.instances * density * tries * cost::JOINED_INSTANCE;
+            estimate.on_joins += cost::listing_arrays(&self.binding.clauses[estimate.rule.0], self.shape);
         }
         let mut storage = 0.0;
         let mut saved: f64 = attempt.estimates.iter().map(|estimate| estimate.on_joins).sum();
@@ -294,9 +297,8 @@ fn is_worth_restoring(array: &Array, farthest: i64, attempt: &Attempt, kernels: 
     }
     let own = attempt.catalogue.arrays[attempt.first_array..].iter();
     let chart: f64 = own.filter(|it| matches!(it.role, Role::Items(_))).map(|it| Samples::volume_of(&it.region)).sum();
-    let k: f64 = std::env::var("KEEP").map_or(SMALL_ARRAY, |it| it.parse().unwrap());
     // Tests try both ways on charts that are too small for it to matter.
-    kernels == Kernels::Portable || Samples::volume_of(&array.region) > (1.1 * chart).max(k)
+    kernels == Kernels::Portable || Samples::volume_of(&array.region) > (KEPT_SHARE * chart).max(SMALL_ARRAY)
 }
 
 fn blame(rule: RuleId, reason: Reason) -> Refusal {

@@ -176,13 +176,14 @@ impl<'a> Planner<'a> {
         let mut work = self.cost_of_listing(&rules);
         let is_recursive = self.rules_of(stratum).iter().any(|&rule| self.clause(rule).reads_any(stratum));
         for &rule in &rules {
-            let on_joins = self.screening.instances(rule) * (cost::JOINED_INSTANCE + cost::JOINED_ITEM);
+            let instances = self.screening.instances(rule) * (cost::JOINED_INSTANCE + cost::JOINED_ITEM);
+            let on_joins = instances + cost::listing_arrays(self.clause(rule), self.shape);
             let reads_own = self.clause(rule).reads_any(stratum);
             let mut obstacle = self.screening.obstacle(rule).or_else(|| self.unknown_premise(rule, stratum));
             if obstacle.is_some() && on_joins > heaviest_blocked.0 {
                 heaviest_blocked = (on_joins, Some(rule));
             }
-            if is_recursive && !reads_own && on_joins < 10.0 * cost::PLANNING && !self.is_forced() {
+            if is_recursive && !reads_own && on_joins < 10.0 * cost::planning(self.shape) && !self.is_forced() {
                 obstacle.get_or_insert(Reason::LittleWork);
             }
             if let Some(reason) = obstacle {
@@ -200,7 +201,7 @@ impl<'a> Planner<'a> {
             (blocked, Some(rule)) if blocked > 2.0 * work && !candidates.are_all => {
                 Reason::Outweighed(self.binding.system.0.rules[rule.0].name.clone())
             }
-            _ if work < 10.0 * cost::PLANNING * eligible.len().max(1) as f64 => Reason::LittleWork,
+            _ if work < 10.0 * cost::planning(self.shape) * eligible.len().max(1) as f64 => Reason::LittleWork,
             _ => match self.thinness(&eligible) {
                 Some(reason) => reason,
                 None => return Some(candidates),

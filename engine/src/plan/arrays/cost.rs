@@ -1,5 +1,7 @@
 //! About how many nanoseconds each kind of work takes. Only their ratios matter, and only to speed.
 
+use super::super::{Clause, Shape};
+
 /// An instance of a rule, in a join.
 pub(crate) const JOINED_INSTANCE: f64 = 4.0;
 /// Giving an item an id, filing it under its stage and entering it in indexes.
@@ -37,4 +39,22 @@ pub(super) const HEADER: f64 = 2.0;
 pub(super) const RING_ENTRY: f64 = 0.3;
 
 /// Planning one rule and setting up its arrays.
-pub(super) const PLANNING: f64 = 20_000.0;
+const PLANNING: f64 = 20_000.0;
+
+/// What one run pays of that. Runs that go backward mostly come in great numbers, and share their plans.
+pub(super) fn planning(shape: &Shape) -> f64 {
+    if shape.goes_backward { PLANNING / 20.0 } else { PLANNING }
+}
+
+/// Listing a cell of an array of facts, and going past it in a join.
+const LISTED_CELL: f64 = 15.0;
+
+/// What joins pay to read a rule's arrays of facts, however few of those the rule takes.
+pub(super) fn listing_arrays(clause: &Clause, shape: &Shape) -> f64 {
+    let is_array = |relation: &usize| shape.profiles[*relation].as_ref().is_some_and(|profile| profile.is_array);
+    let arrays = clause.premises.iter().map(|premise| premise.relation.0).filter(is_array);
+    arrays
+        .filter_map(|relation| shape.relations[relation].census())
+        .map(|census| census.rows as f64 * LISTED_CELL)
+        .sum()
+}

@@ -35,7 +35,7 @@ impl Trial<'_> {
             let pure = pure.or_else(|| self.shed(setting, &candidates.recursive, candidates.seeds.clone()));
             if let Some(pure) = pure {
                 let loss: f64 = pure.estimates.iter().map(|it| (it.on_arrays - it.on_joins).max(0.0)).sum();
-                let is_hampered = loss > (0.25 * pure.cost).max(10.0 * cost::PLANNING);
+                let is_hampered = loss > (0.25 * pure.cost).max(10.0 * cost::planning(setting.shape));
                 self.attempts.push(pure);
                 if !is_hampered || candidates.recursive.is_empty() {
                     return;

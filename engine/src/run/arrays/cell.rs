@@ -117,10 +117,16 @@ impl Masks {
         Self(std::hint::black_box(&SPREAD))
     }
 
+    /// For each bit, a word that has all its bits the same.
+    #[inline(always)]
+    pub fn of(self, bits: u8) -> &'static [i64; LANES] {
+        &self.0[usize::from(bits)]
+    }
+
     /// Puts zero in the lanes whose bits are not set.
     #[inline(always)]
     pub fn keep<T: Cell>(self, vector: &mut Vector<T>, bits: u8) {
-        let is_kept = &self.0[usize::from(bits)];
+        let is_kept = self.of(bits);
         for lane in 0..LANES {
             vector[lane] = if is_kept[lane] < 0 { vector[lane].clone() } else { T::nothing() };
         }

@@ -214,6 +214,18 @@ impl Operand {
         }
     }
 
+    /// The `values` of the inner variable, without those at either end at which its row has no entry.
+    pub fn occupied_span(&self, storage: &Storage, mut values: Range<i32>) -> Range<i32> {
+        let is_empty = |inner: i32| storage.row(self.place(inner)).is_empty();
+        while !values.is_empty() && is_empty(values.start) {
+            values.start += 1;
+        }
+        while !values.is_empty() && is_empty(values.end - 1) {
+            values.end -= 1;
+        }
+        values
+    }
+
     /// None unless the inner variable takes it from one row to a neighbour, in an array that forgets nothing.
     #[inline(always)]
     pub fn occupancy<'a>(&self, storage: &'a Storage) -> Option<Occupancy<'a>> {

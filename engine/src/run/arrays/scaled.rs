@@ -315,6 +315,24 @@ impl Scaled {
         self.has_lost_range |= !fits;
         fits.then(|| (number * power_of_two(-own), own + exponent as i32))
     }
+
+    /// [`Values::load`] in one pass. None, with the cells spoilt, unless all weights are plain floats that need no scaling.
+    fn load_ordinary(&mut self, cells: &[u32], ids: &[u32], values: &[Inside]) -> Option<i32> {
+        let arena = self.arena.cells_mut();
+        let mut any_exponent = 0;
+        // Floats that are not negative sort as their bits do.
+        let mut greatest = 0;
+        let mut below_least = u64::MAX;
+        for (&cell, &id) in cells.iter().zip(ids) {
+            let (number, exponent) = values[id as usize].parts();
+            arena[cell as usize] = number;
+            any_exponent |= exponent.to_bits();
+            greatest = number.to_bits().max(greatest);
+            below_least = number.to_bits().wrapping_sub(1).min(below_least);
+        }
+        let [greatest, least] = [greatest, below_least.wrapping_add(1)].map(|bits| exponent_of(f64::from_bits(bits)));
+        (any_exponent == 0 && greatest < HIGHEST && least >= LOW).then(|| self.shift_for(greatest, least))
+    }
 }
 
 impl Values<Inside> for Scaled {
@@ -350,7 +368,10 @@ impl Values<Inside> for Scaled {
             let shadow = shadows[cell as usize];
             if shadow != 0.0 && cells[cell as usize] != 0.0 {
                 self.spreading.has_overflowed |= !shadow.is_finite();
-                outside[id as usize].plus(&Inside::from_parts(shadow, 0).times(&scale));
+                let value = Inside::from_parts(shadow, 0).times(&scale);
+                // Most facts have one copy, and to add zero to a very large or small weight is slow.
+                let sum = &mut outside[id as usize];
+                *sum = if sum.is_zero() { value } else { *sum + value };
             }
         }
     }
@@ -365,6 +386,9 @@ impl Values<Inside> for Scaled {
     }
 
     fn load(&mut self, cells: &[u32], ids: &[u32], values: &[Inside]) -> i32 {
+        if let Some(shift) = self.load_ordinary(cells, ids, values) {
+            return shift;
+        }
         let mut greatest = i32::MIN;
         let mut least = i32::MAX;
         for (_, exponent) in ids.iter().filter_map(|&id| self.split(&values[id as usize])) {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::arithmetic::Shift;
 use super::loops::{Running, Slots};
-use super::operands::Operand;
+use super::operands::{Kind, Operand};
 use super::pending::{Destination, MOST_TERMS};
 use super::scans::Scan;
 use super::solid::{Ends, Run, find_run};
@@ -87,10 +87,11 @@ impl Steady<'_> {
     }
 }
 
-/// A solid run that is still in the list of terms, and the operands that it was found for.
+/// A solid run that is still in the list of terms, and the operands and the inner values that it was found for.
 struct Repeatable {
     run: Run,
     operands: [Operand; 2],
+    values: Range<i32>,
 }
 
 impl<'a> Running<'a, '_> {
@@ -171,6 +172,11 @@ impl<'a> Running<'a, '_> {
         let mut operands = *self.operands;
         let mut repeatable = None;
         let mut failures = 0;
+        // In a product of matrices the terms serve many rows, so it pays to have them all in one run.
+        let may_repeat = operands[0].kind == Kind::Scalar && steady.inner_values.len() <= MOST_TERMS;
+        let group_length = if may_repeat { MOST_TERMS as i32 } else { GROUP };
+        let mut whole = steady.inner_values.clone();
+        let mut trimmed_for = None;
         while failures < SOLID_TRIES
             && let Some(at) = rows.next()
         {
@@ -182,9 +188,13 @@ impl<'a> Running<'a, '_> {
                 }
             }
             let place = self.storage.sheets[array.0].place(position.output_row());
-            let mut values = steady.inner_values.clone();
+            let second = &operands[1];
+            if may_repeat && second.wanders() && trimmed_for.replace(second.row.start) != Some(second.row.start) {
+                whole = second.occupied_span(self.storage, steady.inner_values.clone());
+            }
+            let mut values = whole.clone();
             while !values.is_empty() {
-                let group = values.start..values.end.min(values.start + GROUP);
+                let group = values.start..values.end.min(values.start + group_length);
                 let pending = &*self.pending;
                 let can_join = place == pending.destination.place
                     && pending.count + group.len() <= MOST_TERMS
@@ -193,15 +203,15 @@ impl<'a> Running<'a, '_> {
                     self.flush()?;
                 }
                 self.pending.destination = Destination { place, lane: None, room: steady.room.clone() };
-                if !self.take_run(steady, &operands, group.clone(), &mut repeatable) {
+                if !self.take_run(steady, &operands, (group.clone(), group == whole), &mut repeatable) {
                     break;
                 }
                 values.start = group.end;
             }
-            if values.is_empty() {
-                failures = 0;
-            } else {
-                failures += 1;
+            // Where few of the rows exist, the sparse passes are quicker.
+            let is_thin = whole.len() < FEW_TERMS && whole != steady.inner_values;
+            failures = if values.is_empty() && !is_thin { 0 } else { failures + 1 };
+            if !values.is_empty() {
                 self.flush()?;
                 self.run_sparse_rows(steady, at..at + 1, values)?;
             }
@@ -209,23 +219,23 @@ impl<'a> Running<'a, '_> {
         self.flush()
     }
 
-    /// Takes a term for each value in a group, or else none and gives false.
+    /// Takes a term for each value in a group, or else none and gives false. With the group comes whether it has all the row's terms.
     #[inline(always)]
     fn take_run(
         &mut self,
         steady: &Steady<'_>,
         operands: &[Operand; 2],
-        group: Range<i32>,
+        (group, is_all): (Range<i32>, bool),
         repeatable: &mut Option<Repeatable>,
     ) -> bool {
-        let is_whole = self.pending.count == 0 && group == steady.inner_values && group.len() > 1;
-        let repeated = repeatable.as_ref().filter(|_| is_whole);
+        let is_whole = self.pending.count == 0 && is_all && group.len() > 1;
+        let repeated = repeatable.as_ref().filter(|known| is_whole && known.values == group);
         let shift =
             repeated.and_then(|known| known.run.repeated_for(self.storage, [&known.operands, operands], &group));
         if shift.is_none() {
             let terms = &mut self.pending.terms[self.pending.count..][..group.len()];
             let run = find_run(self.storage, operands, (group.start, Ends::of(&steady.lanes)), terms);
-            *repeatable = run.map(|run| Repeatable { run, operands: *operands });
+            *repeatable = run.map(|run| Repeatable { run, operands: *operands, values: group.clone() });
         }
         let Some(Repeatable { run, .. }) = repeatable else { return false };
         self.pending.shift = shift.unwrap_or_default();
