@@ -67,7 +67,9 @@ def spans(words: int = 40) -> Model:
     score = random(BATCH, words, words)
     system = sorites.System.from_text(SPANS)
     facts = [[("length", words)]] * BATCH
-    return Model("unlabelled spans", system, {"score": score}, facts, lambda: torch_struct.CKY_CRF().sum(score[..., None]))
+    return Model(
+        "unlabelled spans", system, {"score": score}, facts, lambda: torch_struct.CKY_CRF().sum(score[..., None])
+    )
 
 
 def pcfg(words: int = 20, nonterminals: int = 30, preterminals: int = 60, batch: int = 4) -> Model:
@@ -114,15 +116,22 @@ def measure(model: Model) -> None:
     ours, theirs = model.ours(), model.peer()
     for found, right in zip([ours, *model.gradients(ours)], [theirs, *model.gradients(theirs)], strict=True):
         torch.testing.assert_close(found, right, atol=1e-3, rtol=1e-3)
-    our_time, their_time = least(time.process_time, lambda: model.gradients(model.ours()), lambda: model.gradients(model.peer()))
+    our_time, their_time = least(
+        time.process_time, lambda: model.gradients(model.ours()), lambda: model.gradients(model.peer())
+    )
     one, two = least(time.perf_counter, lambda: model.ours(1), lambda: model.ours(2))
-    print(f"| {model.name} | {their_time:.1f} | {our_time:.1f} | {our_time / their_time:.2f} | {one / two:.2f} |", flush=True)
+    print(
+        f"| {model.name} | {their_time:.1f} | {our_time:.1f} | {our_time / their_time:.2f} | {one / two:.2f} |",
+        flush=True,
+    )
 
 
 def main() -> None:
     torch.set_num_threads(1)
     torch.manual_seed(0)
-    print("| model | PyTorch, ms | Sorites, ms | our time over its | gain from a second thread |\n|---|--:|--:|--:|--:|")
+    print(
+        "| model | PyTorch, ms | Sorites, ms | our time over its | gain from a second thread |\n|---|--:|--:|--:|--:|"
+    )
     for make in (dependencies, spans, pcfg, chain):
         if not sys.argv[1:] or make.__name__ in sys.argv:
             measure(make())

@@ -2,9 +2,10 @@
 //!
 //! `cargo bench --bench versus [-- NAME]` runs the contests whose names contain `NAME`. Only the ratios carry over
 //! to another machine. Values that disagree fail the run; a missed target is marked in the table.
-//! The experiments take minutes, so each runs only by its full name: `craft`, `dependency`, `filters`, `peers`,
-//! `scaling` or `workloads`. Only the last needs no data from outside the repository; see [`programs`].
+//! The experiments take minutes, so each runs only by its full name: `backward`, `craft`, `dependency`, `filters`,
+//! `peers`, `scaling` or `workloads`. Only the last needs no data from outside the repository; see [`programs`].
 
+mod backward;
 mod contests;
 mod craft;
 mod dependency;
@@ -45,12 +46,16 @@ fn main() {
         let size = if is_small { Size::Small } else { Size::Full };
         return programs::run(&names.next().unwrap_or_default(), size);
     }
+    if filter == "backward" {
+        backward::marginals();
+    }
     let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
     if !data.is_dir() {
         eprintln!("\n*** NOT MEASURED: the grammars in {} are absent, so there are no ratios. ***\n", data.display());
         return;
     }
     match &*filter {
+        "backward" => return backward::training(&data),
         "craft" => return craft::run(&data),
         "dependency" => return dependency::run(&data),
         "filters" => return filters::run(&data),

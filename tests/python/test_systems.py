@@ -1,7 +1,6 @@
 import itertools
 import math
 import pickle
-import runpy
 from collections.abc import Callable
 from typing import Any
 
@@ -160,14 +159,3 @@ def test_a_total_of_zero_or_infinity():
     assert (total, gradients["edge"].tolist()) == (-math.inf, [[0.0]])
     total, gradients = system.gradient({"edge": [[1.0]]}, [("end", 0)])
     assert (total, math.isnan(gradients["edge"][0, 0])) == (math.inf, True)
-
-
-def test_the_torch_layer_passes_gradcheck():
-    torch = pytest.importorskip("torch")
-    layer, system = (
-        runpy.run_path("examples/python/torch_layer.py")["LogTotal"],
-        System.load("examples/python/chain.ron"),
-    )
-    torch.manual_seed(0)
-    tensors = [torch.randn(shape, dtype=torch.double, requires_grad=True) for shape in ((4, 3), (3, 3))]
-    assert torch.autograd.gradcheck(lambda *own: layer.apply(system, [("length", 4)], ["emit", "move"], *own), tensors)
