@@ -79,6 +79,12 @@ def test_facts_may_be_shared_too(chain):
     assert (totals, gradients) == (pytest.approx(right[0]), {"emit": pytest.approx(right[1])})
 
 
+def test_a_fixed_fact_may_weigh_zero(chain):
+    moves = {("move", 0, 0): 0.0, ("move", 0, 1): 2.0, ("length", 2): None}
+    total, gradients = chain.gradient({"emit": np.zeros((2, 2))}, moves)
+    assert (total, gradients["emit"]) == (pytest.approx(math.log(2)), pytest.approx(np.eye(2)))
+
+
 def test_an_empty_batch_has_no_totals(chain):
     totals, gradients = chain.gradient_batch({"emit": np.zeros((0, 4, 3))}, {"move": np.zeros((3, 3))})
     assert (totals.shape, gradients["emit"].shape, gradients["move"].tolist()) == ((0,), (0, 4, 3), [[0] * 3] * 3)

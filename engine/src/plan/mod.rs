@@ -49,6 +49,8 @@ pub(crate) struct Plan {
     pub catalogue: Catalogue,
     /// For each rule, arrays or joins.
     pub choices: Vec<Choice>,
+    /// If joins have been chosen only to spare a long analysis: the items after which the run had better ask for that.
+    pub trial_items: Option<u64>,
 }
 
 /// Relations that are derived together.
@@ -105,7 +107,7 @@ impl Plan {
         let layouts: Vec<Layout> = (0..relations.len()).map(layout).collect();
 
         let mut groups = strata::needed(binding, &shape);
-        let ArrayPlan { catalogue, strata: mut handlings, choices } =
+        let ArrayPlan { catalogue, strata: mut handlings, choices, trial_items } =
             ArrayPlan::new(binding, &shape, &ranges, &groups, densities);
         let orders = strata::orders(binding, &shape, &groups, &handlings);
         if matches!(handlings.last(), Some(Handling::Joins))
@@ -157,7 +159,7 @@ impl Plan {
             strata.push(stratum);
         }
         let Planner { indexes, recalls } = planner;
-        Ok(Self { shape, layouts, orders, indexes, strata, recalls, catalogue, choices })
+        Ok(Self { shape, layouts, orders, indexes, strata, recalls, catalogue, choices, trial_items })
     }
 }
 

@@ -25,6 +25,8 @@ pub(crate) struct Shape {
     pub follows_order: bool,
     /// False once the facts have contradicted an order that was inferred.
     pub infers_orders: bool,
+    /// False once a run has outgrown the [trial on joins](super::Plan::trial_items).
+    pub may_try_joins: bool,
     /// Whether there is a beam.
     pub prunes: bool,
     pub goal_only: bool,

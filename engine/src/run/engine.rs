@@ -177,6 +177,7 @@ impl<W: Semiring> Engine<W> {
             follows_order: matches!(options.schedule, None | Some(Schedule::Staged)),
             ranks: W::ORDERED && options.backward.is_none(),
             infers_orders,
+            may_try_joins: !options.is_large,
             prunes: options.beam.is_some() && self.may_prune(),
             goal_only: options.goal_only,
             value_only: options.value_only,

@@ -110,14 +110,25 @@ impl<W: Semiring> Machine<W> {
         };
         let mut infers_orders = true;
         loop {
-            self.ledger = Ledger::new(budget, engine.binding.clauses.len());
+            let mut allowed = budget;
+            allowed.limits.max_items = budget.limits.max_items.into_iter().chain(plan.trial_items).min();
+            self.ledger = Ledger::new(allowed, engine.binding.clauses.len());
             self.load(engine, plan.clone(), facts.clone())?;
             self.trail =
                 Trail::new(options.backward.map_or(Vec::new(), |request| request.needed(&engine.binding, facts)));
             self.outbox.outflow.clear();
             self.store.arrays.reset(&plan.catalogue, manner, &self.trail.needed);
             match self.make_passes(engine, &options) {
-                Ok(()) => return Ok(()),
+                Ok(()) => {
+                    self.ledger.budget = budget;
+                    return Ok(());
+                }
+                Err(Retreat::Stop(stop))
+                    if plan.trial_items.is_some()
+                        && matches!(stop.reason(), StopReason::Items | StopReason::Memory) =>
+                {
+                    options.is_large = true
+                }
                 Err(Retreat::Stop(stop)) => return Err(stop),
                 Err(Retreat::ToWiderValues) => manner.precision = manner.precision.next(),
                 Err(Retreat::ToJoins) => options.kernels = Kernels::Joins,

@@ -23,6 +23,8 @@ pub struct Options {
     pub beam: Option<f64>,
     /// What a backward pass is to find, if the run has one.
     pub(crate) backward: Option<Request>,
+    /// Whether the run is known to be too large for a trial on joins.
+    pub(crate) is_large: bool,
 }
 
 /// The order in which relations that depend on themselves are derived.

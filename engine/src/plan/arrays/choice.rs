@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::super::affine::Invariants;
+use super::super::affine::{Invariants, Profile};
 use super::super::{Binding, Clause, Origin, Ranges, Shape};
 use super::catalogue::Catalogue;
 use super::cost;
@@ -15,7 +15,12 @@ use super::schedule::Stages;
 use super::screening::Screening;
 use super::trial::Candidates;
 use crate::Kernels;
-use crate::spec::{Order, RelationId, RuleId};
+use crate::spec::{Order, RelationId, Rule, RuleId, Type};
+
+/// The effort of analysing a rule is the cube of the number of its variables that are numbers. So much takes milliseconds.
+const LONG_ANALYSIS: u64 = 600;
+const ITEMS_PER_EFFORT: u64 = 8;
+const MOST_TRIAL_ITEMS: u64 = 100_000;
 
 /// How one rule runs.
 #[derive(Clone, Debug)]
@@ -43,6 +48,8 @@ pub(crate) struct ArrayPlan {
     pub strata: Vec<Handling>,
     /// One for each rule.
     pub choices: Vec<Choice>,
+    /// As in a [`Plan`](super::super::Plan).
+    pub trial_items: Option<u64>,
 }
 
 /// Plans one stratum after another.
@@ -72,7 +79,8 @@ impl ArrayPlan {
         catalogue.homes.resize(shape.relations.len(), None);
         let choices =
             vec![Choice { lanes: None, is_mixed: false, reason: Reason::NeverApplies }; binding.clauses.len()];
-        let plan = Self { catalogue, strata: strata.iter().map(|_| Handling::Joins).collect(), choices };
+        let plan =
+            Self { catalogue, strata: strata.iter().map(|_| Handling::Joins).collect(), choices, trial_items: None };
         let screening = Screening::new(binding, shape, ranges);
         let densities = Arc::new(Densities::full(binding));
         let mut planner =
@@ -111,6 +119,10 @@ impl<'a> Planner<'a> {
         let stratum = &self.strata[place];
         let Some(candidates) = self.screen(stratum) else { return };
         let rules = [&candidates.recursive[..], &candidates.seeds].concat();
+        if let Some(items) = self.items_before_analysis() {
+            self.plan.trial_items = Some(items);
+            return self.explain(&rules, &Reason::LittleWork);
+        }
         let sinks = self.sinks_after(place);
         self.analyse(sinks.last().copied().unwrap_or(stratum[0]));
         let mut attempts = match self.attempts(place, &candidates, &sinks) {
@@ -157,6 +169,21 @@ impl<'a> Planner<'a> {
             self.plan.strata[place] = Handling::Arrays(Box::new(stages), orders);
             return;
         }
+    }
+
+    /// Rules with many positions, as those for TAG are, take far longer to analyse than a short sentence takes to parse, and
+    /// each size of sentence needs its own analysis. Gives about how many items joins can make in a part of that time.
+    fn items_before_analysis(&self) -> Option<u64> {
+        let is_sentence = |(origin, profile): (&Origin, &Option<Profile>)| {
+            matches!(origin, Origin::Own(_)) && profile.as_ref().is_some_and(|profile| !profile.is_array)
+        };
+        let has_sentence = self.shape.relations.iter().zip(&self.shape.profiles).any(is_sentence);
+        let effort_for = |rule: &Rule| {
+            (rule.variables.iter().filter(|variable| !matches!(variable.kind, Type::Symbol(_))).count() as u64).pow(3)
+        };
+        let effort: u64 = self.binding.system.0.rules.iter().map(effort_for).sum();
+        let is_worth_trying = self.shape.may_try_joins && has_sentence && !self.is_forced() && effort > LONG_ANALYSIS;
+        is_worth_trying.then_some(MOST_TRIAL_ITEMS.min(ITEMS_PER_EFFORT * effort))
     }
 
     /// None if the whole stratum stays with the joins. Says why of each rule that does.

@@ -41,9 +41,10 @@ pub(super) const RING_ENTRY: f64 = 0.3;
 /// Planning one rule and setting up its arrays.
 const PLANNING: f64 = 20_000.0;
 
-/// What one run pays of that. Runs that go backward mostly come in great numbers, and share their plans.
+/// What one run pays of that. Runs that differentiate arrays of facts come in great numbers, and share their plans.
 pub(super) fn planning(shape: &Shape) -> f64 {
-    if shape.goes_backward { PLANNING / 20.0 } else { PLANNING }
+    let has_arrays = shape.profiles.iter().flatten().any(|profile| profile.is_array);
+    if shape.goes_backward && has_arrays { PLANNING / 20.0 } else { PLANNING }
 }
 
 /// Listing a cell of an array of facts, and going past it in a join.

@@ -298,6 +298,9 @@ impl Pending {
     fn move_marks(&mut self, storage: &mut Storage) -> u32 {
         let place = self.destination.place;
         let solid = std::mem::replace(&mut self.solid, 0..0);
+        if storage.is_replaying && self.used_words.is_empty() {
+            return 0;
+        }
         if let Some(lane) = self.destination.lane {
             return storage.mark_lane(place, lane);
         }

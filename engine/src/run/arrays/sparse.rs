@@ -110,8 +110,10 @@ impl Running<'_, '_> {
                 };
                 self.arithmetic.add(&sum, &mut self.storage.rows[place]);
             }
-            let new_entries = self.storage.mark_bits(place, strip.start, batch.lanes);
-            self.storage.credit(array, place, batch.instances, new_entries, self.work);
+            if !self.storage.is_replaying {
+                let new_entries = self.storage.mark_bits(place, strip.start, batch.lanes);
+                self.storage.credit(array, place, batch.instances, new_entries, self.work);
+            }
             start = batch.end;
         }
         self.work.batches += count as u64;

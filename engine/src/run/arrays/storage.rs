@@ -111,6 +111,8 @@ pub(super) struct Storage {
     pub cell_tallies: Option<Vec<u64>>,
     /// In a backward pass, from each cell to its shadow; otherwise 0.
     pub shadow_offset: usize,
+    /// Whether the terms at hand have been found before, so that their entries are marked already.
+    pub is_replaying: bool,
     rows_in_use: usize,
     cells_in_use: usize,
     cells: usize,
@@ -134,6 +136,7 @@ impl Storage {
         // The bits of the rows before the first are read, though never used.
         self.rows_in_use = 64;
         self.shadow_offset = 0;
+        self.is_replaying = false;
         self.cells_in_use = FIRST_FREE;
         self.cell_bytes = arithmetic.cell_bytes() + if counts_by_lane { size_of::<u64>() } else { 0 };
         self.occupied.grow(self.rows_in_use);

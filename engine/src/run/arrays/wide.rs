@@ -8,8 +8,8 @@ use std::ops::Range;
 use num_traits::Zero;
 
 use super::arithmetic::{Arithmetic, Sum, Sweep, Target, Term, Values};
-use super::backward::Product;
-use super::bits::for_each_run;
+use super::backward::{Product, Shadows};
+use super::bits::{for_each_bit, for_each_run};
 use super::instructions::Instructions;
 use super::kernels;
 use super::rows::{Row, cell_at};
@@ -178,7 +178,17 @@ struct Operands {
     second: i32,
 }
 
+/// Whether so many of a strip's lanes have terms that it is quicker to take all, on vectors.
+fn is_crowded(lanes: u64) -> bool {
+    lanes.count_ones() > 16
+}
+
 impl Operands {
+    #[inline(always)]
+    fn at(self, lane: i32) -> [usize; 2] {
+        [cell_at(self.first, if self.first_moves { lane } else { 0 }), cell_at(self.second, lane)]
+    }
+
     #[inline(always)]
     fn cells(self, lanes: &Range<i32>) -> [Range<usize>; 2] {
         let first_lanes = if self.first_moves { lanes.clone() } else { 0..1 };
@@ -224,7 +234,14 @@ impl Arithmetic for Wide {
                 Operands { first: first.wrapping_add(sum.shift.cell), first_moves: number < sum.row_pairs, second };
             match sum.target {
                 Target::Together(_) | Target::Ragged(_) => self.add_lanes(row.origin, operands, low..high),
-                Target::Sparse { ref lanes, .. } => self.add_lanes(row.origin, operands, lanes.clone()),
+                Target::Sparse { ref lanes, shared } if is_crowded(shared[number]) => {
+                    self.add_lanes(row.origin, operands, lanes.clone())
+                }
+                Target::Sparse { ref lanes, shared } => for_each_bit(shared[number], |bit| {
+                    let lane = lanes.start + bit as i32;
+                    let [first, second] = operands.at(lane).map(|cell| self.all().get(cell));
+                    self.add_to_cell(row.cell(lane), first, second);
+                }),
                 Target::Selected { first, bits } => {
                     for (&word, start) in bits.iter().zip((first..).step_by(64)) {
                         for_each_run(word, |run| {
@@ -259,6 +276,29 @@ impl Arithmetic for Wide {
         for &Product { target, factors: [first, second], .. } in products {
             self.add_to_cell(target, self.all().get(first), self.all().get(second));
         }
+    }
+
+    /// Only for sparse sums, in which it passes over the lanes that have no outside value.
+    fn spread(&mut self, sum: &Sum<'_>, _: &Row, shadows: Shadows) -> bool {
+        let Target::Sparse { lanes, shared } = &sum.target else { return false };
+        let upstream = &self.exponents[cell_at(shadows.upstream, lanes.start)..][..lanes.len()];
+        let useful = upstream.iter().rev().fold(0, |bits, &exponent| 2 * bits + u64::from(exponent >= ZERO_BELOW));
+        for (number, (term, &shared)) in sum.terms.iter().zip(*shared).enumerate() {
+            let operands = Operands { first: term.first, first_moves: number < sum.row_pairs, second: term.second };
+            for_each_bit(shared & useful, |bit| {
+                let lane = lanes.start + bit as i32;
+                let outside = self.all().get(cell_at(shadows.upstream, lane));
+                let cells = operands.at(lane);
+                for factor in (0..2).filter(|&factor| shadows.needed[factor]) {
+                    self.add_to_cell(
+                        cells[factor] + shadows.offset as usize,
+                        outside,
+                        self.all().get(cells[1 - factor]),
+                    );
+                }
+            });
+        }
+        true
     }
 
     fn settles(&self) -> bool {

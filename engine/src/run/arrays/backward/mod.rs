@@ -138,8 +138,10 @@ impl<W: Semiring> Arrays<W> {
                 }
                 let Self { storage, values, scans, scratch, backward, work, manner, .. } = self;
                 let mut reversal = Reversal::new(&mut **values, storage.shadow_offset, needed, &mut backward.scatter);
+                storage.is_replaying = true;
                 scratch.run(nest, stage, (storage, &mut reversal, scans), (work, watch), manner.instructions)?;
                 scratch.pending.postponed.add(storage, &mut reversal);
+                storage.is_replaying = false;
             }
         }
         Ok(())
