@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::derivation::{Derivation, Step};
 use super::ranking::BYTES_FOR_AN_INSTANCE;
-use super::{Hypergraph, Item};
+use super::{Hypergraph, Item, Rulebook};
 use crate::limits::Budget;
 use crate::spec::RuleId;
 use crate::{Inside, Semiring, Stop};
@@ -19,6 +19,9 @@ const DOING: &str = "drawing derivations";
 
 /// The instances of the nodes that have been met are kept for later draws, up to so many bytes.
 const MOST_KEPT_BYTES: usize = 64 << 20;
+
+/// So many draws take their steps in turn. They tend to meet the same nodes at the same time, while those are kept.
+const DRAWS_TOGETHER: usize = 1024;
 
 /// A hypergraph evaluated in [`Inside`].
 pub(crate) trait Weights: Hypergraph {
@@ -35,18 +38,17 @@ pub(crate) fn sample(
 ) -> Result<Vec<Derivation>, Stop> {
     let weights: Vec<Inside> = roots.iter().map(|&root| graph.weight(root)).collect();
     let Some(ends) = running_shares(&weights) else { return Ok(Vec::new()) };
-    let mut sampler = Sampler {
-        graph,
-        random: fastrand::Rng::with_seed(seed),
-        budget,
-        known: FxHashMap::default(),
-        kept_bytes: 0,
-        drawn_bytes: 0,
-    };
+    let mut sampler = Sampler { graph, budget, known: FxHashMap::default(), kept_bytes: 0, drawn_bytes: 0 };
+    let mut random = fastrand::Rng::with_seed(seed);
     let mut derivations = Vec::new();
-    for _ in 0..count {
-        let root = roots[pick(&ends, &mut sampler.random)];
-        derivations.push(sampler.draw(root)?);
+    while derivations.len() < count {
+        let mut draws = Vec::new();
+        for _ in 0..DRAWS_TOGETHER.min(count - derivations.len()) {
+            let root = roots[pick(&ends, &mut random)];
+            draws.push(Draw::new(sampler.graph.rules(), root, random.fork()));
+        }
+        sampler.finish(&mut draws)?;
+        derivations.extend(draws.into_iter().map(|draw| draw.derivation));
     }
     Ok(derivations)
 }
@@ -92,9 +94,38 @@ enum Task {
     Close(Open),
 }
 
+/// A derivation that is being drawn.
+struct Draw {
+    derivation: Derivation,
+    tasks: Vec<Task>,
+    /// The steps that are finished and are no other's premise yet.
+    finished: Vec<u32>,
+    random: fastrand::Rng,
+}
+
+impl Draw {
+    fn new(rules: Rulebook, root: u32, random: fastrand::Rng) -> Self {
+        let derivation = Derivation { rules, steps: Vec::new(), premises: Vec::new(), cost: 0.0 };
+        Self { derivation, tasks: vec![Task::Draw(root)], finished: Vec::new(), random }
+    }
+
+    /// Finishes the steps that it can, and gives the node whose instance is to be picked next.
+    fn next_node(&mut self) -> Option<u32> {
+        loop {
+            let Open { item, rule, width } = match self.tasks.pop()? {
+                Task::Draw(node) => return Some(node),
+                Task::Close(open) => open,
+            };
+            let first = self.derivation.premises.len();
+            self.derivation.premises.extend(self.finished.drain(self.finished.len() - width..));
+            self.finished.push(self.derivation.steps.len() as u32);
+            self.derivation.steps.push(Step { item, rule, premises: first..first + width });
+        }
+    }
+}
+
 struct Sampler<'a> {
     graph: &'a mut dyn Weights,
-    random: fastrand::Rng,
     budget: &'a Budget,
     known: FxHashMap<u32, Choices>,
     kept_bytes: usize,
@@ -102,35 +133,26 @@ struct Sampler<'a> {
 }
 
 impl Sampler<'_> {
-    fn draw(&mut self, root: u32) -> Result<Derivation, Stop> {
-        let mut derivation =
-            Derivation { rules: self.graph.rules(), steps: Vec::new(), premises: Vec::new(), cost: 0.0 };
-        let mut tasks = vec![Task::Draw(root)];
-        // The steps that are finished and are no other's premise yet.
-        let mut finished: Vec<u32> = Vec::new();
-        while let Some(task) = tasks.pop() {
-            match task {
-                Task::Draw(node) if self.graph.is_fact(node) => {
-                    derivation.cost -= self.graph.weight(node).log_weight();
-                    self.open(node, &mut tasks)?;
-                }
-                Task::Draw(node) => self.open(node, &mut tasks)?,
-                Task::Close(Open { item, rule, width }) => {
-                    let first = derivation.premises.len();
-                    derivation.premises.extend(finished.drain(finished.len() - width..));
-                    finished.push(derivation.steps.len() as u32);
-                    derivation.steps.push(Step { item, rule, premises: first..first + width });
+    fn finish(&mut self, draws: &mut [Draw]) -> Result<(), Stop> {
+        let mut unfinished: Vec<usize> = (0..draws.len()).collect();
+        while !unfinished.is_empty() {
+            for &number in &unfinished {
+                if let Some(node) = draws[number].next_node() {
+                    self.open(node, &mut draws[number])?;
                 }
             }
+            unfinished.retain(|&number| !draws[number].tasks.is_empty());
         }
-        // Building it takes more where a rule's `builds` repeats a premise.
-        let built = derivation.extent().saturating_mul(BYTES_FOR_AN_INSTANCE);
-        self.budget.check(self.drawn_bytes.saturating_add(built), DOING)?;
-        Ok(derivation)
+        for draw in draws {
+            // Building it takes more where a rule's `builds` repeats a premise.
+            let built = draw.derivation.extent().saturating_mul(BYTES_FOR_AN_INSTANCE);
+            self.budget.check(self.drawn_bytes.saturating_add(built), DOING)?;
+        }
+        Ok(())
     }
 
     /// Picks one of a node's instances, and adds the tasks that follow from that.
-    fn open(&mut self, node: u32, tasks: &mut Vec<Task>) -> Result<(), Stop> {
+    fn open(&mut self, node: u32, draw: &mut Draw) -> Result<(), Stop> {
         self.drawn_bytes += BYTES_FOR_AN_INSTANCE;
         if self.drawn_bytes.is_multiple_of(1024 * BYTES_FOR_AN_INSTANCE) {
             self.budget.check(self.kept_bytes + self.drawn_bytes, DOING)?;
@@ -141,14 +163,15 @@ impl Sampler<'_> {
         let choices = &self.known[&node];
         let item = choices.item.clone();
         if choices.shares.is_empty() {
-            tasks.push(Task::Close(Open { item, rule: None, width: 0 }));
+            draw.derivation.cost -= self.graph.weight(node).log_weight();
+            draw.tasks.push(Task::Close(Open { item, rule: None, width: 0 }));
             return Ok(());
         }
-        let picked = pick(&choices.shares, &mut self.random);
+        let picked = pick(&choices.shares, &mut draw.random);
         let (rule, end) = choices.instances[picked];
         let start = picked.checked_sub(1).map_or(0, |before| choices.instances[before].1);
-        tasks.push(Task::Close(Open { item, rule: Some(rule), width: end - start }));
-        tasks.extend(choices.premises[start..end].iter().rev().map(|&premise| Task::Draw(premise)));
+        draw.tasks.push(Task::Close(Open { item, rule: Some(rule), width: end - start }));
+        draw.tasks.extend(choices.premises[start..end].iter().rev().map(|&premise| Task::Draw(premise)));
         Ok(())
     }
 

@@ -10,6 +10,8 @@ use crate::plan::Term;
 use crate::spec::{RelationId, Type};
 use crate::{Derivation, Diagnostic, Facts, Forest, Inside, Item, Limits, Semiring, Stop, StopReason, Value, forest};
 
+const MOST_LISTED_FOR_DRAWS: u64 = 1 << 23;
+
 /// The items that a run has derived, with their values. It lasts until its [`Runner`](crate::Runner) runs again.
 pub struct Chart<'r, W: Semiring> {
     engine: &'r Engine<W>,
@@ -301,7 +303,12 @@ impl<'r, W: Semiring> Chart<'r, W> {
             let cause = Diagnostic::error("derivations cannot be drawn in this semiring").with_help("use inside");
             return Err(Stop::new(StopReason::Semiring, cause));
         }
+        // Draws meet few of the instances, so a long list of them all would not pay however many draws there are.
+        let may_list = self.stats.inferences <= MOST_LISTED_FOR_DRAWS;
         let (mut graph, budget) = self.recollection();
+        if !may_list {
+            graph.only_go_backward();
+        }
         forest::sample(&mut graph, roots, count, seed, &budget)
     }
 

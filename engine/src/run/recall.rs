@@ -91,6 +91,11 @@ impl<'a, W: Semiring> Recollection<'a, W> {
         }
     }
 
+    /// Has a rule run forward only if it cannot run backward at all.
+    pub fn only_go_backward(&mut self) {
+        self.allowances.fill(usize::MAX / 4);
+    }
+
     /// Puts the rule's instances for the item in the batch into the outbox, unless the rule has to run forward for them.
     fn backward(&mut self, recall: &Recall) -> Result<bool, Stop> {
         let machine = &mut *self.machine;
