@@ -68,6 +68,7 @@ pub fn marginals() {
 
 pub fn training(data: &Path) {
     let folder = scratch("backward");
+    std::fs::create_dir_all(&folder).expect("a scratch folder");
     let first_lines = |from: &Path, count: usize, name: &str| {
         let text = std::fs::read_to_string(from).expect("the sentences can be read");
         std::fs::write(folder.join(name), String::from_iter(text.split_inclusive('\n').take(count))).expect("a file");

@@ -57,6 +57,9 @@ def batch(
         raise _native.Error(f"{relation} is given for each example, and is shared too")
     if isinstance(facts, Mapping):
         raise TypeError("facts is a list with the facts of each example; those of all go in shared_facts")
+    for example in facts or ():
+        if isinstance(example, tuple) and example and isinstance(example[0], str):
+            raise TypeError(f"facts has a list of facts for each example: write [{example!r}] for {example!r}")
     own = []
     counts = {} if facts is None else {"facts": len(facts)}
     for relation, array in log_weights.items():

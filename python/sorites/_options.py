@@ -1,9 +1,10 @@
 """What to compute, and within which limits."""
 
+import operator
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, SupportsIndex, TypedDict
 
 if TYPE_CHECKING:
     from ._system import System
@@ -59,6 +60,11 @@ class Options:
             raise ValueError("sample must not be negative")
         if not 0 <= self.seed < 2**64:
             raise ValueError("the seed must be a whole number from 0 up to 2**64")
+        if self.timeout is not None and not isinstance(self.timeout, SupportsFloat | SupportsIndex):
+            raise TypeError(f"timeout is a number of seconds, unlike {self.timeout!r}")
+        for name, unit in (("max_length", "words"), ("max_items", "items"), ("max_memory", "bytes")):
+            if getattr(self, name) is not None:
+                _check_count(name, getattr(self, name), unit)
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
@@ -70,5 +76,12 @@ class Options:
 def thread_count(wanted: int | None) -> int:
     """By default, as many as there are cores."""
     if wanted is not None:
+        _check_count("threads", wanted, "threads")
         return wanted
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _check_count(name: str, value: Any, unit: str) -> None:
+    """The compiled part would refuse the same values, but could not say why."""
+    if not isinstance(value, SupportsIndex) or not 0 <= operator.index(value) < 2**64:
+        raise TypeError(f"{name} is a whole number of {unit}, and not negative, unlike {value!r}")

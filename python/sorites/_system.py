@@ -64,6 +64,8 @@ class System:
         The semiring is `viterbi`, or `inside` for `sample` and `marginals`. With either kind of marginals, it gives the
         items and facts that the goal's derivations use, of all relations unless one is named.
         """
+        if marginals and semiring not in (None, "inside", "entropy"):
+            raise ValueError(f"marginals need the semiring inside, not {semiring}; did you mean max_marginals?")
         semiring = semiring or ("inside" if sample or marginals else "viterbi")
         options = Options(
             semiring=semiring, k=k, sample=sample, seed=seed, marginals=marginals, max_marginals=max_marginals, **limits

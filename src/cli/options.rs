@@ -133,7 +133,7 @@ pub fn load_spec(path: &Path) -> Result<System, Diagnostic> {
 pub struct Evaluation {
     /// What to compute [default: viterbi]
     #[arg(short, long, value_enum)]
-    semiring: Option<SemiringName>,
+    pub semiring: Option<SemiringName>,
     /// With viterbi or tropical, give the N best derivations
     #[arg(short = 'k', long, value_name = "N", value_parser = positive)]
     best: Option<NonZeroUsize>,

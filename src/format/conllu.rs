@@ -32,7 +32,8 @@ pub fn sentence(out: &mut dyn Write, entry: &Entry, answer: &Answer, settings: &
         return block(out, &lines, &Vec::from_iter([remark].into_iter().chain(reason)), 1, None, answer.is_guided);
     }
     parses.zip(1..).try_for_each(|((cost, parse), rank)| {
-        let mut remarks = Vec::from_iter((settings.derivations() > 1).then(|| format!("rank = {rank}")));
+        let name = if settings.samples > 0 { "sample" } else { "rank" };
+        let mut remarks = Vec::from_iter((settings.derivations() > 1).then(|| format!("{name} = {rank}")));
         remarks.extend(
             (settings.derivations() > 1 || entry.block.is_empty()).then(|| format!("log_weight = {}", 0.0 - cost)),
         );

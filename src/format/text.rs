@@ -17,6 +17,7 @@ const NAMED: usize = 10;
 
 /// Why something that is derivable has no marginals.
 pub const NO_MARGINALS: &str = "no marginals: the total weight is 0 or diverges";
+pub const NO_MAX_MARGINALS: &str = "no max-marginals: no derivation is best, or the best has no weight";
 
 /// Writes a sentence, its value, and its trees at most `width` columns wide.
 pub fn sentence(
@@ -48,7 +49,7 @@ pub fn sentence(
     }
     marginals(out, &outcome.marginals)?;
     if settings.max_marginals {
-        writeln!(out, "{}", if outcome.max_marginals.is_empty() { NO_MARGINALS } else { "max-marginals:" })?;
+        writeln!(out, "{}", if outcome.max_marginals.is_empty() { NO_MAX_MARGINALS } else { "max-marginals:" })?;
     }
     max_marginals(out, &outcome.max_marginals, settings.semiring)
 }

@@ -151,7 +151,7 @@ fn a_run_draws_for_each_item_and_none_where_the_total_diverges() {
     let command =
         "run examples/specs/paths.ron -e 'source(a)' -e 'edge(a, b)' -e 'edge(b, b)' --sample 2 --format jsonl";
     let objects = sorites(command).exits(0).objects();
-    assert_eq!(objects[0]["derivations"][1]["facts"], json!(["source(a)"]));
+    assert_eq!(objects[0]["derivations"][1]["builds"], json!("a"));
     assert_eq!(objects[1]["derivations"], json!([]));
 }
 
@@ -163,4 +163,11 @@ fn features_rule_out_derivations_for_samples_entropy_and_max_marginals() {
     assert_eq!(sorites(&format!("{command} -s entropy")).exits(0).column("entropy"), json!([null, 0.0]));
     let lists = sorites(&format!("{command} --max-marginals")).exits(0).column("max_marginals");
     assert_eq!([&lists[0], &lists[1]].map(|list| list.as_array().unwrap().is_empty()), [true, false]);
+}
+
+#[test]
+fn a_run_takes_no_other_semiring_than_inside_for_marginals() {
+    let command = "run examples/specs/paths.ron -e 'source(a)' -e 'edge(a, b)' --marginals";
+    assert_eq!(sorites(&format!("{command} -s inside")).exits(0).stdout, sorites(command).exits(0).stdout);
+    sorites(&format!("{command} -s tropical")).refuses(&["needs the semiring inside", "--max-marginals"]);
 }

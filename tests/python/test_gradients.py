@@ -204,3 +204,15 @@ def test_entropy_samples_and_marginals_of_a_sentence(command_line):
     assert best["span", ("NP", 2, 5)].log_weight == pytest.approx(math.log(0.0012))
     with pytest.raises(sorites.Error, match="needs the semiring inside"):
         grammar.parse(sentence, sample=1, semiring="count")
+
+
+def test_a_wrong_option_is_named(chain):
+    emit, move = arrays()
+    with pytest.raises(TypeError, match="max_memory is a whole number of bytes"):
+        chain.run(max_memory="1G")
+    with pytest.raises(TypeError, match="threads is a whole number"):
+        chain.gradient_batch({"emit": emit}, shared={"move": move}, threads=-1)
+    with pytest.raises(TypeError, match="a list of facts for each example"):
+        chain.gradient_batch({"emit": emit}, shared={"move": move}, facts=[("length", 2)] * len(emit))
+    with pytest.raises(ValueError, match="marginals need the semiring inside"):
+        chain.run(marginals=True, semiring="tropical")

@@ -91,6 +91,7 @@ impl Join<'_> {
         let asks_plugins = is_late || self.start != Start::Conclusion;
         self.test()
             || self.equation(is_late)
+            || self.start == Start::Conclusion && self.eliminate()
             || self.absence(asks_plugins)
             || asks_plugins && (self.computed() || self.apply())
     }
@@ -126,6 +127,34 @@ impl Join<'_> {
             self.known[variable] = true;
             self.constraints.remove(at);
             return true;
+        }
+        false
+    }
+
+    /// Replaces one of two equations by their sum or difference, if that has a single unknown. Going down from
+    /// `closed(I + D)`, the position of `word(I + D - 1)` is thus known before `I` and `D` are.
+    fn eliminate(&mut self) -> bool {
+        let is_equation = |place: &usize| {
+            let Constraint { polynomial, comparison } = &self.constraints[*place];
+            *comparison == Comparison::Equal && polynomial.as_linear(self.context.bounds).is_some()
+        };
+        let equations: Vec<usize> = (0..self.constraints.len()).filter(is_equation).collect();
+        let is_solvable = |place: &usize| self.constraints[*place].solves(&self.known).is_some();
+        if equations.iter().any(is_solvable) {
+            return false;
+        }
+        for (count, &replaced) in equations.iter().enumerate() {
+            for &kept in &equations[..count] {
+                for sign in [-1, 1] {
+                    let own = self.constraints[replaced].polynomial.clone();
+                    let polynomial = own.plus(sign, &self.constraints[kept].polynomial);
+                    let combined = Constraint { polynomial, comparison: Comparison::Equal };
+                    if combined.solves(&self.known).is_some() {
+                        self.constraints[replaced] = combined;
+                        return true;
+                    }
+                }
+            }
         }
         false
     }

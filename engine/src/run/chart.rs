@@ -10,7 +10,7 @@ use crate::plan::Term;
 use crate::spec::{RelationId, Type};
 use crate::{Derivation, Diagnostic, Facts, Forest, Inside, Item, Limits, Semiring, Stop, StopReason, Value, forest};
 
-const MOST_LISTED_FOR_DRAWS: u64 = 1 << 23;
+const MOST_LISTED_FOR_DRAWS: u64 = 1 << 20;
 
 /// The items that a run has derived, with their values. It lasts until its [`Runner`](crate::Runner) runs again.
 pub struct Chart<'r, W: Semiring> {
@@ -304,7 +304,8 @@ impl<'r, W: Semiring> Chart<'r, W> {
             return Err(Stop::new(StopReason::Semiring, cause));
         }
         // Draws meet few of the instances, so a long list of them all would not pay however many draws there are.
-        let may_list = self.stats.inferences <= MOST_LISTED_FOR_DRAWS;
+        // A number that is only a guess may be far too low.
+        let may_list = self.recount.is_none() && self.stats.inferences <= MOST_LISTED_FOR_DRAWS;
         let (mut graph, budget) = self.recollection();
         if !may_list {
             graph.only_go_backward();

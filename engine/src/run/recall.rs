@@ -120,6 +120,8 @@ impl<'a, W: Semiring> Recollection<'a, W> {
     fn forward(&mut self, recall: &Recall, width: usize) -> Result<(), Stop> {
         let rule = recall.of_all_items.rule;
         if !self.kept.contains_key(&rule) {
+            // A conclusion that has no id yet would get one as a new item, without its value.
+            self.machine.list_array(self.engine, self.engine.binding.clauses[rule.0].conclusion.relation)?;
             self.machine.outbox.instances.clear();
             self.machine.fire_for_all(self.engine, &recall.of_all_items, Delivery::Collect)?;
             let instances = Instances::new(

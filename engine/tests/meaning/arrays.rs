@@ -6,7 +6,7 @@ use std::ops::{Add, Mul};
 use fastrand::Rng;
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
-use sorites_engine::{Boolean, Chart, Count, Inside, Kernels, Options, Semiring, Tropical, Viterbi};
+use sorites_engine::{Boolean, Chart, Count, Inside, Kernels, Limits, Options, Semiring, Tropical, Viterbi};
 
 use crate::cases::{answer, engine};
 use crate::compare::seeds;
@@ -88,6 +88,10 @@ impl<W: Semiring> Reading<W> {
             assert!(best.steps().eq(first_of_two.steps()), "ties depend on how many are asked for; {context}");
             let cost = best.cost();
             assert!(is_near(cost, -right.best), "the best derivation costs {cost}, not {right:?}; {context}");
+        }
+        if name_of::<W>() == name_of::<Count>() {
+            let count = chart.forest().expect(context).evaluate::<Count>(&Limits::default()).unwrap();
+            assert_eq!(count.to_string(), right.count.to_string(), "the forest's count; {context}");
         }
     }
 }
@@ -211,6 +215,37 @@ fn a_large_count_may_be_added_in_only_the_first_lanes_of_a_long_row() {
     let mut options = Options::default();
     options.kernels = Kernels::Dense;
     assert_eq!(answer(&engine::<Count>(spec, &facts), &options).unwrap(), format!("goal = {ways}"));
+}
+
+#[test]
+fn a_forest_is_whole_where_one_rule_is_recalled_forward_and_another_backward() {
+    // Going down from `closed`, all durations are tried and most fail, so that rule soon runs forward instead.
+    let spec = r#"inputs: ["word(Pos)", "duration(Pos)", "limit(Pos)"], items: ["opened(Pos)", "closed(Pos)", "goal"],
+        goal: "goal", order: {"opened(I)": "I", "closed(I)": "I"}, rules: [
+        Rule(name: "begin", to: "opened(0)"),
+        Rule(name: "segment", from: ["opened(I)", "duration(D)"], given: ["word(I + D - 1)", "limit(L)"],
+             where: ["D <= L"], to: "closed(I + D)"),
+        Rule(name: "move", from: ["closed(I)"], given: ["word(I)"], to: "opened(I)"),
+        Rule(name: "end", from: ["closed(80)"], to: "goal")]"#;
+    let mut facts = "limit(2)\n".to_owned();
+    for number in 0..80 {
+        facts += &format!("word({number})\nduration({})\n", number + 1);
+    }
+    // The ways to cut a length into ones and twos are Fibonacci's numbers.
+    let mut ways = vec![1_u64, 1];
+    for length in 2..=80 {
+        ways.push(ways[length - 1] + ways[length - 2]);
+    }
+    let engine = engine::<Tropical>(spec, &facts);
+    let mut options = Options::default();
+    options.kernels = Kernels::Dense;
+    let mut runner = engine.runner();
+    let mut chart = runner.run(engine.facts().clone(), &options).unwrap();
+    assert!(chart.profile()[1].ran_on_arrays);
+    let count = chart.forest().unwrap().evaluate::<Count>(&Limits::default()).unwrap();
+    assert_eq!(count.to_string(), ways[80].to_string());
+    let mut chart = runner.run(engine.facts().clone(), &options).unwrap();
+    assert_eq!(chart.best(50).unwrap().len(), 50);
 }
 
 #[test]

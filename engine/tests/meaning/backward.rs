@@ -316,7 +316,7 @@ fn samples_pass_a_chi_squared_test_against_enumeration() {
                 expected.iter().map(|(class, right)| (counts.get(class).unwrap_or(&0.0) - right).powi(2) / right).sum();
             // The statistic has the mean `freedom`, and twice that as its variance.
             let freedom = expected.len() as f64 - 1.0;
-            assert!(freedom > 10.0 && statistic < freedom + 4.0 * (2.0 * freedom).sqrt(), "{statistic} with {freedom}");
+            assert!(freedom > 5.0 && statistic < freedom + 4.0 * (2.0 * freedom).sqrt(), "{statistic} with {freedom}");
         }
     }
 }

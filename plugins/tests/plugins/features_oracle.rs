@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
-use sorites_engine::{Boolean, Count, Engine, Inside, Limits, Options, System, Viterbi};
+use sorites_engine::{Boolean, Count, Engine, Forest, Inside, Limits, Options, System, Viterbi};
 use sorites_plugins::{DependencyTree, Grammar, Pivot, Sentence, Unifier, UnifierWorker};
 
 use crate::features_random::FeatureGrammar;
@@ -93,6 +93,27 @@ fn assert_survivors<'a>(
     let best: BTreeMap<_, _> = best.iter().map(|it| (describe(&sentence.read(it).unwrap()), it.cost())).collect();
     assert!(best.keys().eq(expected.keys()), "parses: {case}");
     assert!(best.values().zip(expected.values()).all(|(cost, &weight)| is_close((-cost).exp(), weight)), "{case}");
+    if !expected.is_empty() {
+        assert_posterior(&forest, sentence, &expected, &case);
+    }
+}
+
+/// `weights` has those of the derivations that unify, by their descriptions.
+#[track_caller]
+fn assert_posterior(forest: &Forest, sentence: &Sentence<'_>, weights: &BTreeMap<String, f64>, case: &str) {
+    let limits = Limits::default();
+    let total: f64 = weights.values().sum();
+    for draw in forest.sample(5, 0, &limits).unwrap() {
+        let weight = weights[&describe(&sentence.read(&draw).unwrap())];
+        assert!(is_close((-draw.cost()).exp(), weight), "draw: {case}");
+    }
+    // A derivation's cost is the sum of its facts' costs, so the facts' marginals give the expected cost.
+    let expected_cost: f64 = weights.values().map(|weight| -weight.ln() * weight / total).sum();
+    let uses = forest.marginals(&limits).unwrap().uses.unwrap();
+    let inside = forest.inside::<Inside>(&limits).unwrap();
+    let facts = forest.nodes().filter(|(_, node)| node.is_fact());
+    let cost: f64 = facts.map(|(id, _)| -inside[id].log_weight() * uses[id]).sum();
+    assert!((cost - expected_cost).abs() < 1e-9, "marginals: {case}");
 }
 
 /// Each grammar takes the next `each` of the algorithms.

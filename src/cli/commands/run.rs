@@ -12,7 +12,7 @@ use crate::options::{self, Evaluation, PlainFormat, PosteriorOptions};
 
 #[derive(clap::Args)]
 // Marginals are printed in place of values and derivations.
-#[command(mut_arg("marginals", |marginals| marginals.conflicts_with_all(["semiring", "best", "sample"])))]
+#[command(mut_arg("marginals", |marginals| marginals.conflicts_with_all(["best", "sample"])))]
 #[command(mut_arg("max_marginals", |marginals| marginals.conflicts_with("best")))]
 pub struct Arguments {
     /// A RON file, or the name of a built-in algorithm
@@ -49,6 +49,10 @@ pub fn run(arguments: Arguments, out: &mut dyn Write) -> Result<(), Error> {
     // Marginals are relative to the goal, whichever relation is shown.
     let relation = shown.filter(|_| !settings.lists_marginals()).unwrap_or(system.goal());
     if settings.marginals {
+        if arguments.evaluation.semiring.is_some_and(|named| named != SemiringName::Inside) {
+            let cause = Diagnostic::error("--marginals needs the semiring inside");
+            return Err(cause.with_help("leave -s out, or use --max-marginals with viterbi or tropical").into());
+        }
         settings.semiring = SemiringName::Inside;
     }
     let mut deduction = Deduction::new(&system, relation, settings)?;
@@ -93,7 +97,7 @@ pub fn read_facts(deduction: &mut Deduction<'_>, paths: &[PathBuf], inline: &[St
 pub fn print(out: &mut dyn Write, results: &Results, settings: &Settings, format: PlainFormat) -> Result<(), Error> {
     let lists_none = results.marginals.is_empty() && results.max_marginals.is_empty();
     if settings.lists_marginals() && lists_none && !results.conclusions.is_empty() {
-        exit::report([text::NO_MARGINALS]);
+        exit::report([if settings.marginals { text::NO_MARGINALS } else { text::NO_MAX_MARGINALS }]);
     }
     match format {
         PlainFormat::Text => Ok(text::results(out, results, settings)?),
