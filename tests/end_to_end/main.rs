@@ -35,6 +35,7 @@ mod tagged;
 mod text_forms;
 mod train;
 mod treebank;
+mod workloads;
 mod xmg;
 mod xmg_expected;
 mod xtag;
