@@ -45,8 +45,8 @@ impl<W: Semiring + Into<Score>> Engines<W> {
 
     /// The same engines for other facts.
     pub fn renewed(&self, facts: Facts) -> Result<Self, Diagnostic> {
-        let main = Engine::new(&self.system, facts)?;
-        let inside = self.inside.as_ref().map(|_| Engine::new(&self.system, main.facts().clone())).transpose()?;
+        let main = self.main.renewed(&self.system, facts)?;
+        let inside = self.inside.as_ref().map(|own| own.renewed(&self.system, main.facts().clone())).transpose()?;
         Ok(Self { system: self.system.clone(), main, inside })
     }
 

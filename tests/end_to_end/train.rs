@@ -158,6 +158,22 @@ fn clauses_of_one_predicate_compete_under_every_rcg_algorithm() {
 }
 
 #[test]
+fn a_tag_that_is_converted_for_each_sentence_trains_as_it_does_directly() {
+    let text = include_str!("../../examples/grammars/english.tag");
+    let sentences = Vec::from_iter(include_str!("../../examples/grammars/english-tag.txt").lines());
+    // A few steps take their counts from charts, and more take them from forests.
+    for iterations in [1, 4] {
+        let mut trainer = steps(iterations);
+        let (_, direct) = train(&trainer, "g.tag", text, &sentences).unwrap();
+        for algorithm in ["lcfrs-cyk", "srcg-earley"] {
+            trainer.algorithm = Some(sorites::algorithm(algorithm).unwrap());
+            let (_, converted) = train(&trainer, "g.tag", text, &sentences).unwrap();
+            assert_all_close(&converted, &direct);
+        }
+    }
+}
+
+#[test]
 fn extreme_weights_and_critical_cycles_are_trained() {
     let (trained, _) = train(&steps(0), "g.pcfg", "S -> 'a' [1e308] | 'b' [1e308]", &["a"]).unwrap();
     assert_eq!(weights(&trained), [0.5, 0.5]);

@@ -69,6 +69,12 @@ impl<W: Semiring> Engine<W> {
         Self::with_reading(system, facts, Reading(Some(Arc::new(value_of))))
     }
 
+    /// An engine for other facts that reads numbers as this one does.
+    #[doc(hidden)]
+    pub fn renewed(&self, system: &System, facts: Facts) -> Result<Self, Diagnostic> {
+        Self::with_reading(system, facts, self.reading.clone())
+    }
+
     /// Spares it the planning that an `earlier` engine has done, where both have one system and facts of the same sizes.
     /// That pays if engines differ only in their numbers, as in training.
     pub fn share_plans_of(&mut self, earlier: &Self) {
