@@ -234,8 +234,9 @@ impl Common<'_> {
                 uses.fill(f64::NAN);
             }
             if let Some(cells) = cells {
-                for (&cell, of_fact) in cells.iter().zip(std::mem::replace(&mut uses, vec![0.0; *size]).iter()) {
-                    uses[cell] = *of_fact;
+                let of_facts = std::mem::replace(&mut uses, vec![0.0; *size]);
+                for (&cell, of_fact) in cells.iter().zip(of_facts) {
+                    uses[cell] = of_fact;
                 }
             }
             gradients.push(uses);

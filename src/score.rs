@@ -35,9 +35,10 @@ impl SemiringName {
 macro_rules! with_semiring {
     ($name:expr, $W:ident => $body:expr) => {
         with_semiring!($name, $W, $body; Boolean Boolean, Count Count, Viterbi Viterbi, Inside Inside,
-            Tropical Tropical, Forest Boolean, Entropy Entropy) };
-// The entropy of the goal alone comes far sooner from a backward pass in `inside`.
-($name:expr, for_the_goal $W:ident => $body:expr) => {
+            Tropical Tropical, Forest Boolean, Entropy Entropy)
+    };
+    // The entropy of the goal alone comes far sooner from a backward pass in `inside`.
+    ($name:expr, for_the_goal $W:ident => $body:expr) => {
         with_semiring!($name, $W, $body; Boolean Boolean, Count Count, Viterbi Viterbi, Inside Inside,
             Tropical Tropical, Forest Boolean, Entropy Inside)
     };

@@ -67,6 +67,14 @@ impl System {
 }
 
 impl System {
+    /// The rules that were `chosen`, or else the usual ones for a grammar.
+    pub fn or_default(chosen: Option<&Self>, grammar: &sorites::Grammar) -> PyResult<sorites::System> {
+        match chosen {
+            Some(system) => Ok(system.0.clone()),
+            None => sorites::algorithm(grammar.default_algorithm()).map_err(raise),
+        }
+    }
+
     fn new(system: sorites::System) -> Self {
         let differentiator = Differentiator::new(&system);
         Self(system, differentiator)

@@ -37,8 +37,7 @@ impl Indexed {
         system: Option<&System>,
         settings: Settings,
     ) -> PyResult<(Self, sorites::System)> {
-        let system = system.map_or_else(|| sorites::algorithm(grammar.default_algorithm()), |own| Ok(own.0.clone()));
-        let system = system.map_err(raise)?;
+        let system = System::or_default(system, &grammar)?;
         Ok((Self::try_new(grammar, |grammar| sorites::Parser::new(grammar, &system, settings)).map_err(raise)?, system))
     }
 

@@ -12,7 +12,6 @@ use crate::deduction::System;
 use crate::errors::raise;
 use crate::grammar::Grammar;
 use crate::interrupt::{self, patiently};
-
 use crate::settings::Options;
 
 type Borrowing<'a> = RwLock<sorites::plugins::Training<'a>>;
@@ -44,9 +43,7 @@ impl Training {
             Weights::try_new(grammar.0.clone(), |own| sorites::plugins::Training::new(own, output).map(RwLock::new));
         let (weights, settings) = (weights.map_err(raise)?, options.settings()?);
         let stand_in = weights.read(|training| training.stand_in());
-        let system = system
-            .map_or_else(|| sorites::algorithm(stand_in.default_algorithm()), |own| Ok(own.0.clone()))
-            .map_err(raise)?;
+        let system = System::or_default(system, &stand_in)?;
         // Rules that do not suit the grammar are better reported once, here.
         sorites::Parser::new(&stand_in, &system, settings).map_err(raise)?;
         Ok(Self { weights, stand_in, system, settings })

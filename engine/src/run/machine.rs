@@ -8,7 +8,6 @@ use smallvec::SmallVec;
 use super::arrays::{Instructions, Manner, Precision, Setback, Work};
 use super::backward::Trail;
 use super::batch::{BATCH, Support, support};
-
 use super::firing::{Firing, Halt};
 use super::{Batch, Delivery, Engine, Index, IndexSlot, Ledger, Options, Outbox, Schedule, Store};
 use crate::facts::Rows;

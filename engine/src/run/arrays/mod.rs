@@ -50,7 +50,7 @@ pub(crate) use arithmetic::Precision;
 use arithmetic::Values;
 use backward::{Backward, Copies};
 pub(crate) use instructions::Instructions;
-use knots::{Knots, Untying};
+use knots::{Knots, Link, Untying};
 use loops::{LoadedScan, Scratch};
 pub(crate) use scans::{Members, Scan};
 use storage::{Full, Storage};
@@ -224,8 +224,19 @@ impl<W: Semiring> Arrays<W> {
         for nest in &task.knots {
             self.run_nest(nest, stage, watch)?;
         }
-        let Self { storage, values, scratch, knots, work, .. } = self;
-        let mut untying = Untying {
+        let (mut untying, links, _) = self.untying(watch);
+        untying.untie(&task.arrays, links)?;
+        watch.book(task.knots[0].rule, &self.work);
+        Ok(())
+    }
+
+    /// Lends out what unties a knot, with the links that its nests have listed and what a backward pass keeps.
+    fn untying<'a, 'w>(
+        &'a mut self,
+        watch: &'a mut Watch<'w>,
+    ) -> (Untying<'a, 'w, W>, &'a mut [Link], &'a mut Backward) {
+        let Self { storage, values, scratch, knots, work, backward, manner, .. } = self;
+        let untying = Untying {
             storage,
             values: &mut **values,
             pending: &mut scratch.pending,
@@ -233,11 +244,9 @@ impl<W: Semiring> Arrays<W> {
             knots,
             work,
             watch,
-            instructions: self.manner.instructions,
+            instructions: manner.instructions,
         };
-        untying.untie(&task.arrays, &mut scratch.links)?;
-        watch.book(task.knots[0].rule, &self.work);
-        Ok(())
+        (untying, &mut scratch.links, backward)
     }
 
     #[inline]

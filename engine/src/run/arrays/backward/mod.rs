@@ -15,7 +15,6 @@ use reversal::{Reversal, Scatter};
 pub(super) use spreading::Spreading;
 
 use super::Arrays;
-use super::knots::Untying;
 use super::work::{Setback, Watch};
 use crate::Semiring;
 use crate::plan::arrays::{ArrayId, Catalogue, Factor, Grid, Nest, Role, Stages, Task, Values};
@@ -157,18 +156,8 @@ impl<W: Semiring> Arrays<W> {
                 link.weight_is_needed = is_needed;
             }
         }
-        let Self { storage, values, scratch, knots, work, backward, .. } = self;
-        let mut untying = Untying {
-            storage,
-            values: &mut **values,
-            pending: &mut scratch.pending,
-            words: &mut scratch.words,
-            knots,
-            work,
-            watch,
-            instructions: self.manner.instructions,
-        };
-        untying.go_backward(&mut scratch.links, &mut backward.scatter)
+        let (mut untying, links, backward) = self.untying(watch);
+        untying.go_backward(links, &mut backward.scatter)
     }
 
     /// The cell and the exponent of an entry, if it is present. `kept` are the columns that the array has.
